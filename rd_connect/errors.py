@@ -1,0 +1,27 @@
+"""The errors that rd-connect raises on purpose."""
+
+
+class RDError(Exception):
+    """A failure whose message gives the cause and the remedy."""
+
+
+class InputError(RDError, ValueError):
+    """The data cannot be used as it is."""
+
+
+class OptionError(RDError, ValueError):
+    """An option, or a combination of options, makes no sense."""
+
+
+def option(name: str, value: object = True) -> str:
+    """An option as both its flag and its keyword, for messages that either kind of user reads."""
+    flag = "--" + name.replace("_", "-")
+    if value is True:
+        return f"{flag} ({name}=True)"
+    if value is ...:
+        return f"{flag} ({name}=...)"
+    return f"{flag} {value} ({name}={value!r})"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""The codes: how long a graph's description is, given a partition."""

@@ -1,0 +1,98 @@
+"""The options of a fit, checked once for every way in."""
+
+import difflib
+import math
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any
+
+from rd_connect.errors import OptionError, option
+
+MODELS = ("auto", "bernoulli", "poisson", "degree-corrected")
+METHODS = ("auto", "full", "paper")
+EFFORTS = ("quick", "normal", "thorough")
+PARALLEL = ("once", "count")
+
+#: A number of blocks: in all, or for the rows and the columns of a two-mode graph.
+BlockCount = int | tuple[int | None, int | None] | None
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise OptionError(f"{value!r} is no {name}. Choose one of: {', '.join(choices)}.")
+
+
+def check_whole(name: str, value: object, least: int = 1) -> None:
+    if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least):
+        raise OptionError(f"{name} must be a whole number from {least} up, not {value!r}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How a source's rows become a graph."""
+
+    directed: bool | None = None
+    bipartite: bool = False
+    weight: Hashable | None = None
+    default_weight: float | None = None
+    parallel: str = "once"
+    layer: Hashable | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("way to treat parallel edges", self.parallel, PARALLEL)
+        for name in ("directed", "bipartite"):
+            if getattr(self, name) not in (None, True, False):
+                raise OptionError(f"{name} must be True or False, not {getattr(self, name)!r}.")
+        if self.weight is False:
+            object.__setattr__(self, "weight", None)
+        if self.default_weight is not None:
+            if self.weight is None:
+                raise OptionError(f"A default weight needs weights. Name them with {option('weight', ...)}.")
+            if not isinstance(self.default_weight, Real) or not math.isfinite(self.default_weight):
+                raise OptionError(f"The default weight must be a finite number, not {self.default_weight!r}.")
+        if self.weight is not None and self.parallel == "count":
+            raise OptionError(f"Weights of parallel edges always add up. Leave out {option('parallel', 'count')}.")
+        if self.bipartite and self.directed:
+            raise OptionError(f"A bipartite graph's links all run one way. Leave out {option('directed')}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitting:
+    """How a graph's blocks are found."""
+
+    k: BlockCount = None
+    k_max: BlockCount = None
+    model: str = "auto"
+    method: str = "auto"
+    effort: str = "normal"
+    seed: int = 0
+    threads: int | None = None
+    progress: bool | Callable[[str], None] = False
+
+    def __post_init__(self) -> None:
+        check_choice("model", self.model, MODELS)
+        check_choice("method", self.method, METHODS)
+        check_choice("effort", self.effort, EFFORTS)
+        if self.seed is None:
+            object.__setattr__(self, "seed", 0)
+        check_whole("seed", self.seed, least=0)
+        check_whole("threads", self.threads)
+        for name in ("k", "k_max"):
+            count = getattr(self, name)
+            if isinstance(count, tuple | list) and len(count) == 2:
+                object.__setattr__(self, name, None if tuple(count) == (None, None) else tuple(count))
+            for part in count if isinstance(count, tuple | list) and len(count) == 2 else [count]:
+                check_whole(name, part)
+
+
+def parse(options: Mapping[str, Any]) -> tuple[Reading, Fitting]:
+    reading, fitting = ({field.name for field in fields(kind)} for kind in (Reading, Fitting))
+    for name in options.keys() - reading - fitting:
+        close = difflib.get_close_matches(name, reading | fitting, n=1)
+        hint = f"Did you mean {close[0]!r}?" if close else f"The options are: {', '.join(sorted(reading | fitting))}."
+        raise TypeError(f"There is no option {name!r}. {hint}")
+    return (
+        Reading(**{name: options[name] for name in reading & options.keys()}),
+        Fitting(**{name: options[name] for name in fitting & options.keys()}),
+    )

@@ -1,0 +1,83 @@
+"""Single-node moves."""
+
+import numpy as np
+
+from rd_connect.graph import Array
+from rd_connect.kernels import kernel
+from rd_connect.models.blocks import Blocks
+from rd_connect.models.code import LINKS, Code
+from rd_connect.models.prices import BARRED, Prices
+from rd_connect.search.bundle import SLOTS, Bundle, gather_node, transfer
+from rd_connect.search.costs import placement_cost
+from rd_connect.search.ranking import cheapest, price_bundle
+from rd_connect.search.links import Links
+
+#: Nats by which one neighbour's move is taken to change a node's margin.
+_NUDGE = 3.0
+
+
+@kernel
+def propose(
+    links: Links,
+    labels: Array,
+    blocks: Blocks,
+    prices: Prices,
+    bundle: Bundle,
+    nodes: Array,
+    rival: Array,
+    margin: Array,
+) -> None:
+    """For each of `nodes`, find the best other block, and by how much at least it loses.
+
+    Changes nothing but those nodes' `rival` and `margin`, so threads can share the work.
+    """
+    k, score = len(blocks.size), bundle.score
+    for node in nodes:
+        home = np.int64(labels[node])
+        gather_node(links, labels, k, node, bundle)
+        price_bundle(prices, bundle, home)
+        at_home, score[home] = score[home], BARRED
+        rival[node] = cheapest(score, prices.base.shape[1])
+        # Home's prices count the node's own links, which flatters home by about this much.
+        flattery = 0.0
+        for index in range(bundle.extent[SLOTS]):
+            slot = bundle.slots[index]
+            own = bundle.cells[slot, LINKS]
+            flattery += own * own / (blocks.cells[home, slot, LINKS] + 1e-9)
+        margin[node] = score[rival[node]] - at_home - flattery
+
+
+@kernel
+def commit(
+    code: Code,
+    links: Links,
+    labels: Array,
+    blocks: Blocks,
+    bundle: Bundle,
+    nodes: Array,
+    rival: Array,
+    margin: Array,
+    allowance: Array,
+) -> float:
+    """Move each node to its rival if the exact code grows by less than its `allowance`.
+
+    No block is emptied. Returns the change in nats.
+    """
+    k, change = len(blocks.size), 0.0
+    for index in range(len(nodes)):
+        node = nodes[index]
+        home, target = np.int64(labels[node]), np.int64(rival[node])
+        if blocks.size[home] == 1:
+            margin[node] = _NUDGE
+            continue
+        gather_node(links, labels, k, node, bundle)
+        delta = placement_cost(code, blocks, bundle, home, target) - placement_cost(code, blocks, bundle, home, home)
+        margin[node] = delta
+        if delta < allowance[index]:
+            transfer(blocks, bundle, code.directed, home, target)
+            labels[node] = target
+            change += delta
+            margin[node] = -delta
+            for entry in range(np.uint64(links.start[node]), np.uint64(links.start[node + 1])):
+                margin[links.neighbor[entry]] -= _NUDGE
+    return change
