@@ -1,0 +1,1 @@
+"""Sources and sinks for rd-connect: Neo4j, files, NetworkX, igraph and pandas."""

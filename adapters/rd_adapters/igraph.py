@@ -1,0 +1,85 @@
+"""igraph graphs. Nodes are the vertex names if all differ, else the vertex indices."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+import rd_connect as rd
+from rd_connect.edges import EdgeList, as_weights, attribute_values
+from rd_connect.errors import InputError
+from rd_connect.graph import Array
+from rd_connect.options import Reading, parse
+from rd_connect.records import block_records, link_columns, properties_for
+
+try:
+    import igraph
+except ImportError as error:
+    raise ImportError('igraph is not installed. In the rd-connect checkout, run: pip install ".[igraph]"') from error
+
+__all__ = ["community_rd"]
+
+
+def community_rd(g: Any, weights: str | Sequence[float] | None = None, **options: Any) -> Any:
+    """The blocks of `g` as a `VertexClustering`, like igraph's own community methods.
+
+    `weights` is an edge attribute's name, or a value for each edge.
+
+    >>> community_rd(igraph.Graph.Full(12) + igraph.Graph.Full(10)).sizes()
+    [12, 10]
+    """
+    if not g.vcount():
+        return igraph.VertexClustering(g, [])
+    if weights is None or isinstance(weights, str):
+        result = rd.decompose(g, weight=weights, **options)
+    else:
+        weights, edges = list(weights), read_edges(g, parse(options | {"default_weight": None})[0])
+        if len(weights) != g.ecount():
+            raise InputError(f"There are {len(weights):,} weights for {g.ecount():,} edges. Give one for each edge.")
+        result = rd.decompose(
+            replace(edges, weight=as_weights(weights, edges.describe), notes=()), weight=True, **options
+        )
+    membership = result.membership[: g.vcount()].tolist()
+    return igraph.VertexClustering(g, membership, modularity_params={"weights": weights})
+
+
+def _nodes(graph: Any) -> Sequence[Hashable]:
+    names = graph.vs["name"] if "name" in graph.vs.attributes() else [None]
+    return names if None not in names and len(set(names)) == graph.vcount() else range(graph.vcount())
+
+
+def read_edges(graph: Any, reading: Reading) -> EdgeList:
+    ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
+    side = _sides(graph) if reading.bipartite else None
+    edges = EdgeList(_nodes(graph), ends[0::2], ends[1::2], directed=graph.is_directed(), side=side)
+    return attribute_values(edges, reading, set(graph.es.attributes()), lambda name: graph.es[name])
+
+
+def _sides(graph: Any) -> Array | None:
+    if "type" in graph.vs.attributes() and all(side in (0, 1) for side in graph.vs["type"]):
+        return np.array(graph.vs["type"], np.uint8)
+    if not graph.is_directed():
+        raise InputError(
+            "An undirected graph has no sources and targets. Set the vertex attribute 'type' to False or True "
+            "on every vertex, or give a directed graph."
+        )
+    return None
+
+
+def annotate(graph: Any, result: rd.Decomposition) -> None:
+    properties = properties_for(_nodes(graph), result)
+    for name in dict.fromkeys(chain.from_iterable(properties)):
+        graph.vs[name] = [values.get(name) for values in properties]
+
+
+def reduced_graph(graph: Any, result: rd.Decomposition) -> Any:
+    blocks, links = block_records(result), link_columns(result)
+    return igraph.Graph(
+        result.k,
+        list(zip(links.pop("source"), links.pop("target"), strict=True)),
+        directed=result.directed,
+        vertex_attrs={name: [block[name] for block in blocks] for name in blocks[0]},
+        edge_attrs=links,
+    )

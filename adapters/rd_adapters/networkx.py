@@ -1,0 +1,71 @@
+"""NetworkX graphs."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+import rd_connect as rd
+from rd_connect.edges import EdgeList, attribute_values
+from rd_connect.errors import InputError
+from rd_connect.graph import Array
+from rd_connect.options import Reading
+from rd_connect.records import block_records, link_records, properties_for
+
+__all__ = ["rd_communities"]
+
+
+def rd_communities(G: Any, weight: Hashable | None = None, seed: Any = None, **options: Any) -> list[set[Hashable]]:  # noqa: N803
+    """The blocks of `G` as a list of sets, like NetworkX's own community functions.
+
+    As there, an edge without the weight counts as 1, and `seed` may be a random generator.
+
+    >>> [len(block) for block in rd_communities(nx.ring_of_cliques(3, 12))]
+    [12, 12, 12]
+    """
+    if not len(G):
+        return []
+    if weight is not None:
+        options = {"weight": weight, "default_weight": 1} | options
+    if seed is not None and not isinstance(seed, int | np.integer):
+        seed = nx.utils.create_py_random_state(seed).randrange(2**32)
+    return rd.decompose(G, seed=seed, **options).blocks()
+
+
+def read_edges(graph: Any, reading: Reading) -> EdgeList:
+    nodes = list(graph)
+    index = {node: position for position, node in enumerate(nodes)}
+    rows = list(graph.edges(data=True))
+    source, target = (np.fromiter((index[row[end]] for row in rows), np.int32, len(rows)) for end in (0, 1))
+    side = _sides(graph) if reading.bipartite else None
+    edges = EdgeList(nodes, source, target, directed=graph.is_directed(), side=side)
+    present = set().union(*(row[2] for row in rows))
+    return attribute_values(edges, reading, present, lambda name: [row[2].get(name) for row in rows])
+
+
+def _sides(graph: Any) -> Array | None:
+    sides = [side for _, side in graph.nodes(data="bipartite")]
+    if all(side in (0, 1) for side in sides):
+        return np.array(sides, np.uint8)
+    if not graph.is_directed():
+        raise InputError(
+            "An undirected graph has no sources and targets. Set the node attribute 'bipartite' to 0 or 1 "
+            "on every node, or give a DiGraph."
+        )
+    return None
+
+
+def annotate(graph: Any, result: rd.Decomposition) -> None:
+    nodes = list(graph)
+    nx.set_node_attributes(graph, dict(zip(nodes, properties_for(nodes, result), strict=True)))
+
+
+def reduced_graph(graph: Any, result: rd.Decomposition) -> Any:
+    plain, layered = (nx.DiGraph, nx.MultiDiGraph) if result.directed else (nx.Graph, nx.MultiGraph)
+    reduced = layered() if result.layer_counts else plain()
+    reduced.add_nodes_from((record["block"], record) for record in block_records(result))
+    for link in link_records(result):
+        ends = link.pop("source"), link.pop("target")
+        reduced.add_edge(*ends, *([link["layer"]] if result.layer_counts else []), **link)
+    return reduced

@@ -1,0 +1,68 @@
+"""Reading a result folder."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from rd_connect.errors import InputError
+from rd_connect.folder.model import FORMAT, FORMAT_VERSION, fields_from
+from rd_connect.folder.names import checksum, restore
+from rd_connect.folder.text import from_text
+from rd_connect.result import Decomposition
+
+
+def _damaged(folder: Path, cause: str) -> InputError:
+    return InputError(f"The result in {folder} is damaged: {cause}. Restore it from a copy, or run the fit again.")
+
+
+def read_model(folder: Path) -> dict[str, Any]:
+    try:
+        model = json.loads((folder / "model.json").read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"{folder} is no result folder (model.json: {error.strerror}). Give a folder that `run -o` or `save` wrote."
+        ) from None
+    except (ValueError, RecursionError):
+        raise _damaged(folder, "model.json is not valid JSON") from None
+    version = model.get("format_version") if isinstance(model, dict) else None
+    if not isinstance(version, int) or version < 1 or model.get("format") != FORMAT:
+        raise _damaged(folder, "model.json does not say that rd-connect wrote it")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"The result in {folder} has format_version {version}, which is newer than this release "
+            f"reads ({FORMAT_VERSION}). Upgrade rd-connect."
+        )
+    return dict(model)
+
+
+def _read_labels(path: Path) -> Any:
+    return pyarrow.csv.read_csv(
+        path,
+        parse_options=pyarrow.csv.ParseOptions(newlines_in_values=True),
+        convert_options=pyarrow.csv.ConvertOptions(column_types={"node": pa.large_string(), "block": pa.int64()}),
+    )
+
+
+def load(folder: str | os.PathLike[str]) -> Decomposition:
+    """Read what `Decomposition.save` or `rd-connect run -o` wrote."""
+    folder = Path(folder)
+    model = read_model(folder)
+    try:
+        table = _read_labels(folder / "labels.csv")
+        names, membership = from_text(table["node"].combine_chunks()), table["block"].to_numpy()
+        if checksum(names, membership) != model["labels_checksum"]:
+            raise _damaged(folder, "labels.csv has changed since it was written")
+        if np.bincount(membership).tolist() != model["reduced"]["sizes"]:
+            raise _damaged(folder, "labels.csv and model.json disagree on the sizes of the blocks")
+        return Decomposition(_nodes=restore(names, model["node_types"]), _membership=membership, **fields_from(model))
+    except InputError:
+        raise
+    except OSError:
+        raise _damaged(folder, "labels.csv cannot be read") from None
+    except (LookupError, ValueError, TypeError, AttributeError, SyntaxError, OverflowError, MemoryError) as error:
+        raise _damaged(folder, f"a part is missing or malformed ({str(error)[:100]})") from None

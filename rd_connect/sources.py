@@ -1,0 +1,49 @@
+"""From whatever the caller holds to a graph."""
+
+from dataclasses import replace
+
+from rd_connect.arrays import is_array, read_array
+from rd_connect.build import build_graph
+from rd_connect.edges import EdgeList
+from rd_connect.errors import OptionError, option
+from rd_connect.graph import Graph
+from rd_connect.options import Reading
+from rd_connect.plugins import required_function
+
+
+def read_edges(source: object, reading: Reading) -> EdgeList:
+    if isinstance(source, EdgeList):
+        for name in ("weight", "layer"):
+            if getattr(reading, name) is not None and getattr(source, name) is None:
+                raise OptionError(f"These edges were read without a {name}. Name it when you read them.")
+        return source
+    if is_array(source):
+        return read_array(source, reading)
+    remedy = "Give a NetworkX or igraph graph, a SciPy or NumPy array, a DataFrame of edges, or a path."
+    edges: EdgeList = required_function(source, "read_edges", remedy)(source, reading)
+    return edges
+
+
+def read_graph(source: object, reading: Reading, model: str = "auto") -> Graph:
+    return build_graph(read_edges(source, reading), reading, model)
+
+
+def matrix_reading(reading: Reading) -> Reading:
+    for name in ("directed", "layer", "default_weight"):
+        if getattr(reading, name) not in (None, False):
+            raise OptionError(
+                f"A matrix is rows against columns, and {option(name, ...)} does not apply. Leave it out."
+            )
+    if reading.parallel != "once" or reading.weight not in (None, True):
+        raise OptionError("A matrix's entries are its weights. Leave out the options weight and parallel.")
+    return replace(reading, bipartite=True, weight=True)
+
+
+def read_matrix(source: object, reading: Reading, model: str = "auto") -> Graph:
+    """`reading` comes from `matrix_reading`."""
+    if is_array(source):
+        edges = read_array(source, reading)
+    else:
+        remedy = "Give a SciPy or NumPy array, a DataFrame, or a path."
+        edges = required_function(source, "read_matrix", remedy)(source, reading)
+    return build_graph(edges, reading, model, matrix=True)
