@@ -1,0 +1,163 @@
+"""The one reader behind `run`, `load`, `assign` and `decompose(path)`."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+from rd_adapters.files.chunks import SplitQuoteError
+from rd_adapters.files.content import Content, empty_file, open_content
+from rd_adapters.files.edge_table import parted_table
+from rd_adapters.files.encoding import NotUtf8Error, decoded, legacy_decoded
+from rd_adapters.files.file import File
+from rd_adapters.files.matrix_table import as_adjacency, open_matrix_table, read_matrix_table, refuse_bare_square
+from rd_adapters.files.node_table import NodeTable, read_node_table, with_nodes
+from rd_adapters.files.parquet import parted_parquet
+from rd_adapters.files.table import open_table
+from rd_adapters.files.workbook import sheet_content
+from rd_connect.edges import EdgeList
+from rd_connect.errors import InputError, OptionError
+from rd_connect.options import Reading
+from rd_connect.parts import PartedEdges, gather
+from rd_connect.workers import Workers
+
+T = TypeVar("T")
+Source = str | os.PathLike[str] | File
+
+_SIGNATURES = {
+    "mtx": rb"(?i)\A%%?MatrixMarket",
+    "graphml": rb"(?s)\A\s*(?=<).*?<graphml[\s>]",
+    "gexf": rb"(?s)\A\s*(?=<).*?<gexf[\s>]",
+    "pajek": rb"(?i)\A(?:\s*+(?:%|\*network)[^\r\n]*+)*+\s*\*vertices\s",
+    "gml": rb"\A(?:\s*+(?:#|Creator|Version|creator|version|comment)[^\r\n]*+)*+\s*graph\s*\[",
+    "other": rb"""(?i)\A\s*(?:<\?xml|<!doctype|<html|[\[{]\s*[\[{]?\s*"[^"\r\n]*"\s*:|\[\s*\[|(?:strict\s+)?(?:di)?graph[\s\w"]*\{|nodedef>|dl\s+n\s*=)""",
+}
+_TABLE_SETTINGS = ("delimiter", "quote", "comment", "header", "skip_rows")
+
+
+def _as_file(source: Source) -> File:
+    return source if isinstance(source, File) else File(source)
+
+
+def _kind(content: Content, file: File) -> str | None:
+    head = content.head(1 << 16).removeprefix(b"\xef\xbb\xbf")
+    kind = file.format or next((name for name, signature in _SIGNATURES.items() if re.search(signature, head)), None)
+    if kind == "other":
+        raise InputError(
+            f"{content.name} is no table, GraphML, GEXF, GML, Pajek or Matrix Market file. Export its edges as CSV, "
+            "or, if it is a table, say so with --format edges."
+        )
+    return kind
+
+
+def _refuse_settings(file: File, names: tuple[str, ...], kind: str) -> None:
+    for name in names:
+        if getattr(file, name) is not None:
+            raise OptionError(f"--{name.replace('_', '-')} does not apply to {kind}. Leave it out.")
+
+
+def _reading_text(file: File, use: Callable[[Content, File, bool], T]) -> T:
+    """Call `use(content, file, is_parquet)`, and once more if the text turns out not to be UTF-8."""
+    content = open_content(file)
+    magic = content.head(4)
+    if magic == b"PK\x03\x04":
+        _refuse_settings(file, ("delimiter", "quote", "encoding"), "a workbook")
+        return use(sheet_content(content, file.sheet), replace(file, delimiter=",", quote='"'), False)
+    _refuse_settings(file, ("sheet",), "a file that is no xlsx workbook")
+    if magic == b"PAR1":
+        _refuse_settings(file, (*_TABLE_SETTINGS, "encoding", "format"), "Parquet")
+        return use(content, file, True)
+    if magic == b"\xd0\xcf\x11\xe0":
+        raise InputError(
+            f"{content.name} is an old or locked Excel workbook. Save it as xlsx or CSV, without a password."
+        )
+    declared = re.match(rb"""<\?xml[^>]*encoding=["'](ISO-8859-[1-9]|windows-125[0-8])["']""", content.head(200), re.I)
+    content = decoded(content, file.encoding or (declared[1].decode() if declared else None))
+    try:
+        return use(content, file, False)
+    except NotUtf8Error:
+        return use(legacy_decoded(content), file, False)
+
+
+def _opened(content: Content, file: File, reading: Reading, matrix: bool, whole: bool) -> EdgeList | PartedEdges:
+    kind = _kind(content, file)
+    if kind not in (None, "edges", "adjacency"):
+        _refuse_settings(file, (*_TABLE_SETTINGS, "decimal", "source", "target"), f"a {kind} file")
+        if matrix and kind != "mtx":
+            raise OptionError(f"{content.name} is a graph, not a matrix. Use --bipartite instead of --matrix.")
+        edges = _document(content, str(kind), reading)
+        return replace(edges, notes=(*edges.notes, *(f"The text was read as {guess}." for guess in content.guesses)))
+    wanted = [
+        name
+        for name in (file.source, file.target, reading.weight, reading.layer)
+        if isinstance(name, str) and not name.isdigit()
+    ]
+    table = open_table(content, file, wanted, headed=False if matrix or kind == "adjacency" else None)
+    if matrix:
+        return read_matrix_table(open_matrix_table(table, file), file, reading, square=False)
+    if kind != "edges":
+        if labelled := as_adjacency(table, file):
+            return read_matrix_table(labelled, file, reading, square=True, labelled=True)
+        if kind == "adjacency":
+            return read_matrix_table(open_matrix_table(table, file), file, reading, square=True)
+        refuse_bare_square(table, file)
+    return parted_table(table, file, reading, whole)
+
+
+def _document(content: Content, kind: str, reading: Reading) -> EdgeList:
+    """These readers are imported late: most runs need none of them, nor NetworkX."""
+    if kind == "mtx":
+        from rd_adapters.files.market import read_market
+
+        return read_market(content, reading)
+    if kind == "pajek":
+        from rd_adapters.files.pajek import read_pajek
+
+        return read_pajek(content, reading)
+    from rd_adapters.files.documents import read_document
+
+    return read_document(content, kind, reading)
+
+
+def read_with(source: Source, reading: Reading, use: Callable[[EdgeList | PartedEdges], T], matrix: bool = False) -> T:
+    """Give `use` the edges, in parts if the file allows. It may be called again, on a better reading."""
+
+    def attempt(content: Content, file: File, is_parquet: bool) -> T:
+        if is_parquet:
+            if matrix:
+                raise OptionError(
+                    "Parquet is read as a list of edges. Use --bipartite and --weight instead of --matrix."
+                )
+            return use(parted_parquet(content, file, reading))
+        try:
+            return use(_opened(content, file, reading, matrix, whole=False))
+        except SplitQuoteError:
+            return use(_opened(content, file, reading, matrix, whole=True))
+
+    return _reading_text(_as_file(source), attempt)
+
+
+def node_table(file: File) -> NodeTable | None:
+    if file.nodes is None:
+        _refuse_settings(file, ("node_id",), "a graph without --nodes")
+        return None
+    return _reading_text(_as_file(file.nodes), lambda *found: read_node_table(*found, file.node_id))
+
+
+def in_memory(found: EdgeList | PartedEdges, file: File) -> EdgeList:
+    with Workers() as workers:
+        edges = gather(found, workers) if isinstance(found, PartedEdges) else found
+    if table := node_table(file):
+        edges = with_nodes(edges, table)
+    if not len(edges.nodes):
+        raise empty_file(str(file.path))
+    return edges
+
+
+def read_edges(source: Source, reading: Reading) -> EdgeList:
+    return read_with(source, reading, lambda found: in_memory(found, _as_file(source)))
+
+
+def read_matrix(source: Source, reading: Reading) -> EdgeList:
+    return read_with(source, reading, lambda found: in_memory(found, _as_file(source)), matrix=True)

@@ -1,0 +1,14 @@
+"""Sizes past which a file is refused. docs/files.md states them."""
+
+#: Bytes in a line, or in a quoted cell that runs over several.
+LINE = 16 << 20
+COLUMNS = 50_000
+#: A compressed file may grow by this factor, or to this many bytes, whichever is more.
+EXPANSION, FREE_EXPANSION = 200, 128 << 20
+#: Nodes that a file may declare beyond one for each of its bytes.
+UNBACKED_NODES = 1_000_000
+XML_DEPTH = 100
+
+
+def expansion_limit(packed: int) -> int:
+    return max(FREE_EXPANSION, EXPANSION * packed)

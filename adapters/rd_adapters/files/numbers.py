@@ -1,0 +1,73 @@
+"""Numbers as people write them."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rd_connect.edges import not_a_number
+from rd_connect.errors import InputError
+from rd_connect.graph import Array
+
+MISSING = ("", "na", "nan", "n/a", "#n/a", "null", "none", "<na>")
+_NUMBER = re.compile(r"[+\-−]?(\d[\d.,]*|[.,]\d+)([eE][+\-]?\d+)?")
+_SPACERS = " '’\xa0\u202f"
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def _valid(cells: Any, decimal: str) -> Any:
+    point, group = re.escape(decimal), "[" + ",."[decimal == ","] + _SPACERS + "]"
+    whole = rf"(\d+|[1-9]\d{{0,2}}({group}\d{{3}})+)"
+    return pc.match_substring_regex(
+        cells, rf"^[+\-−]?(({whole}({point}\d*)?|{point}\d+)([eE][+\-]?\d+)?|(?i:inf|infinity))$"
+    )
+
+
+def _first(flags: Any) -> int:
+    return int(pc.index(flags, True).as_py())
+
+
+def evident_decimal(cells: Any) -> str | None:
+    """The decimal mark, if some value can be read with only one of the two."""
+    point, comma = _valid(cells, "."), _valid(cells, ",")
+    votes = [int(pc.sum(pc.and_not(one, other)).as_py() or 0) for one, other in ((point, comma), (comma, point))]
+    return None if not any(votes) else "." if votes[0] >= votes[1] else ","
+
+
+def parse_numbers(cells: Any, decimal: str | None, usual_point: bool, describe: Callable[[int], str]) -> Array:
+    """Floats from text, with NaN for a missing value.
+
+    `usual_point` says that the file's style leaves no doubt that 1.234 is a fraction.
+    """
+    if decimal == "." or (decimal is None and usual_point):
+        try:
+            return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
+        except pa.ArrowInvalid:
+            pass
+    cells = pc.utf8_trim_whitespace(cells)
+    cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING, cells.type)), None, cells)
+    decimal = decimal or evident_decimal(cells)
+    if decimal is None:
+        doubtful = pc.match_substring_regex(cells, "," if usual_point else "[.,]")
+        if (row := _first(pc.and_(doubtful, _valid(cells, ".")))) >= 0:
+            raise InputError(
+                f"The number {cells[row].as_py()} at {describe(row)} may be thousands or a fraction. "
+                "Name the decimal mark with --decimal . or --decimal ,"
+            )
+        decimal = "."
+    if (row := _first(pc.invert(_valid(cells, decimal)))) >= 0:
+        if _valid(cells[row : row + 1], ".,"[decimal == "."])[0].as_py():
+            raise InputError(
+                f"The number {cells[row].as_py()} at {describe(row)} does not use the decimal mark {decimal!r}. "
+                "Write all numbers one way, and name the mark with --decimal."
+            )
+        raise not_a_number(describe(row), cells[row].as_py())
+    cells = pc.replace_substring_regex(cells, "[" + ",."[decimal == ","] + _SPACERS + "]", "")
+    cells = pc.replace_substring(pc.replace_substring(cells, ",", "."), "−", "-")
+    return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))

@@ -1,0 +1,27 @@
+"""The checks on edge rows that every kind of table shares."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rd_adapters.files.chunks import lengths
+from rd_connect.edges import no_layer
+from rd_connect.errors import InputError
+from rd_connect.graph import Array
+from rd_connect.parts import Rows
+
+
+def edge_rows(
+    source: Any, target: Any, weight: Array | None, layer: Any, locate: Callable[[int], str], lone: Any = None
+) -> Rows:
+    """Rows in which no end and no layer is empty."""
+    for end, column in (("source", source), ("target", target)):
+        if not (sizes := lengths(column)).all():
+            raise InputError(
+                f"The {end} is empty at {locate(int(np.argmin(sizes)))}. Fill it in or remove the row; "
+                "nodes without edges go in a node table (--nodes)."
+            )
+    if layer is not None and not (sizes := lengths(layer)).all():
+        raise no_layer(locate(int(np.argmin(sizes))))
+    return Rows(source, target, weight, layer, lone, locate)
