@@ -4,26 +4,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rd_connect.api import annotate, code_length, decompose, decompose_matrix, reduced_graph
-    from rd_connect.edges import EdgeList
-    from rd_connect.errors import InputError, OptionError, RDError
-    from rd_connect.folder import load
-    from rd_connect.result import Decomposition
+    from rd_connect.result import Decomposition as Decomposition
+    from rd_connect.edges import EdgeList as EdgeList
+    from rd_connect.errors import InputError as InputError
+    from rd_connect.errors import OptionError as OptionError
+    from rd_connect.errors import RDError as RDError
+    from rd_connect.api import annotate as annotate
+    from rd_connect.api import code_length as code_length
+    from rd_connect.complexity import complexity_bounds as complexity_bounds
+    from rd_connect.api import decompose as decompose
+    from rd_connect.api import decompose_distances as decompose_distances
+    from rd_connect.api import decompose_matrix as decompose_matrix
+    from rd_connect.synthetic import generate as generate
+    from rd_connect.folder import load as load
+    from rd_connect.explain.plots import plot_adjacency as plot_adjacency
+    from rd_connect.explain.plots import plot_curve as plot_curve
+    from rd_connect.explain.plots import plot_reduced as plot_reduced
+    from rd_connect.api import reduced_graph as reduced_graph
+    from rd_connect.api import regularity as regularity
+    from rd_connect.complexity import two_part_bound as two_part_bound
 
 __version__ = "0.1.0"
-__all__ = [
-    "Decomposition",
-    "EdgeList",
-    "InputError",
-    "OptionError",
-    "RDError",
-    "annotate",
-    "code_length",
-    "decompose",
-    "decompose_matrix",
-    "load",
-    "reduced_graph",
-]
 
 # Names load on first use, so that `rd-connect --help` imports neither NumPy nor Numba.
 _HOMES = {
@@ -32,15 +33,29 @@ _HOMES = {
     "InputError": "errors",
     "OptionError": "errors",
     "RDError": "errors",
+    "annotate": "api",
+    "code_length": "api",
+    "complexity_bounds": "complexity",
+    "decompose": "api",
+    "decompose_distances": "api",
+    "decompose_matrix": "api",
+    "generate": "synthetic",
     "load": "folder",
+    "plot_adjacency": "explain.plots",
+    "plot_curve": "explain.plots",
+    "plot_reduced": "explain.plots",
+    "reduced_graph": "api",
+    "regularity": "api",
+    "two_part_bound": "complexity",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> object:
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return list(_HOMES)

@@ -3,13 +3,19 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from rd_connect.fitting import decompose_graph
+import numpy as np
+
+from rd_connect.assemble import assemble, recorded_options
+from rd_connect.errors import OptionError
+from rd_connect.graph import Graph
+from rd_connect.job import fit_edges, fit_source
 from rd_connect.membership import as_labels
-from rd_connect.models.codings import codings_for
-from rd_connect.models.length import CodeLength, FixedCosts, census_of_labels, measure
+from rd_connect.models.codings import codings_for, shortest_length
+from rd_connect.models.length import CodeLength
 from rd_connect.options import MODELS, Reading, check_choice, parse
 from rd_connect.plugins import required_function
-from rd_connect.result import Decomposition
+from rd_connect.previous import previous_for
+from rd_connect.result import Decomposition, Regularity
 from rd_connect.sources import matrix_reading, read_graph, read_matrix
 
 G = TypeVar("G")
@@ -24,7 +30,12 @@ def decompose(graph: object, **options: Any) -> Decomposition:
     Options:
         k, k_max: exactly k blocks, or the shortest code with at most `k_max`.
         model: "auto", "bernoulli", "poisson" or "degree-corrected".
-        method: "auto", "full" or "paper".
+        method: "auto", "full", "sampled", "distance" or "paper".
+        sample_size, references: for "sampled" and "distance"; chosen from the graph by default.
+        dask: for "sampled": "local", a scheduler's address, or a `Client`.
+        previous: an earlier result, to start from and to keep the block numbers of.
+        attributes: names of node attributes to describe the blocks by.
+        regularity: True to also measure how random-like each pair of blocks is.
         directed: by default what the source says, else False.
         bipartite: separate partitions for sources and targets.
         weight: the attribute or column to use; True for an array's entries.
@@ -41,7 +52,7 @@ def decompose(graph: object, **options: Any) -> Decomposition:
     [12, 12, 12]
     """
     reading, fitting = parse(options)
-    return decompose_graph(read_graph(graph, reading, fitting.model), reading, fitting)
+    return fit_source(graph, reading, fitting).result
 
 
 def decompose_matrix(
@@ -57,7 +68,26 @@ def decompose_matrix(
     """
     reading, fitting = parse(options | {"k": k})
     reading = matrix_reading(reading)
-    return decompose_graph(read_matrix(matrix, reading, fitting.model), reading, fitting)
+    return fit_edges(read_matrix(matrix, reading), reading, fitting, matrix=True).result
+
+
+def decompose_distances(distances: object, k: int | None = None, **options: Any) -> Decomposition:
+    """Find blocks of the columns of a references x targets array of distances. `inf` is unreachable.
+
+    It takes the options `k_max`, `seed` and `previous`.
+
+    >>> decompose_distances([[1, 1, 1, 4, 4], [4, 4, 4, 1, 1]], k=2).membership.tolist()
+    [0, 0, 0, 1, 1]
+    """
+    from rd_connect.large.distance_matrix import checked_distances, fit_distance_matrix
+
+    reading, fitting = parse(options | {"k": k})
+    for name in options.keys() - {"k_max", "seed", "previous", "threads", "progress"}:
+        raise OptionError(f"The option {name} does not apply to an array of distances. Leave it out.")
+    array, names = checked_distances(distances)
+    targets = Graph(names, np.empty(0, np.int32), np.empty(0, np.int32))
+    outcome, previous = fit_distance_matrix(array, targets, fitting), previous_for(fitting.previous, targets)
+    return assemble(targets, outcome, "distance", recorded_options(reading, fitting) | {"model": "poisson", "method": "distance"}, previous)
 
 
 def code_length(
@@ -74,16 +104,25 @@ def code_length(
     """
     check_choice("model", model, MODELS)
     read = read_graph(graph, Reading(**options), model)
-    labels = as_labels(membership, read)
-    lengths = (
-        measure(coding.code, census_of_labels(coding.seen, labels), FixedCosts.of(coding.seen))
-        for coding in codings_for(read, model)
-    )
-    return min(lengths, key=lambda length: length.total)
+    return shortest_length(read, as_labels(membership, read), codings_for(read, model))
+
+
+def regularity(
+    graph: object, membership: Iterable[Any] | Mapping[Hashable, Any], model: str = "bernoulli", **options: Any
+) -> Regularity:
+    """How far each pair of blocks of anyone's partition is from random-like. Blocks are in sorted order.
+
+    Under `model="degree-corrected"`, chance keeps the degrees. The rest is as for `code_length`.
+    """
+    from rd_connect.explain.regularity import measure_regularity
+
+    check_choice("model", model, MODELS[1:])
+    read = read_graph(graph, Reading(**options))
+    return measure_regularity(read, as_labels(membership, read), model == "degree-corrected")
 
 
 def annotate(graph: object, result: Decomposition) -> None:
-    """Set `rd_block` on the nodes of a NetworkX or igraph graph."""
+    """Set `rd_block`, `rd_community`, `rd_confidence`, `rd_runner_up` and `rd_role` on the nodes of a NetworkX or igraph graph."""
     required_function(graph, "annotate", "Give a NetworkX or igraph graph, or use result.labels.")(graph, result)
 
 

@@ -1,16 +1,26 @@
-"""From a fit to a `Decomposition`."""
+"""From what a method found to a `Decomposition`: numbering the blocks, and explaining them."""
 
 import math
+import re
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
-from rd_connect.graph import Graph
-from rd_connect.numbering import by_size
+import numpy as np
+
+from rd_connect.explain.communities import communities
+from rd_connect.explain.roles import roles
+from rd_connect.explain.traits import traits, typical_members
+from rd_connect.graph import Array, Graph
+from rd_connect.numbering import ancestors, by_size, continued
 from rd_connect.options import Fitting, Reading
-from rd_connect.reduced import reduce_graph
-from rd_connect.result import Decomposition, Provenance
-from rd_connect.search.fit import Fit
-from rd_connect.search.partition import Partition
+from rd_connect.outcome import Outcome
+from rd_connect.previous import Previous
+from rd_connect.result import Decomposition, Meaning, Provenance
+from rd_connect.search.fit import restored
+from rd_connect.search.links import UNLABELLED
+
+_RECORDED = ("k", "k_max", "model", "method", "sample_size", "references", "effort", "seed")
 
 
 def _plain(value: object) -> Any:
@@ -22,29 +32,65 @@ def _plain(value: object) -> Any:
 
 
 def recorded_options(reading: Reading, fitting: Fitting) -> dict[str, Any]:
-    chosen = vars(reading) | {
-        name: getattr(fitting, name) for name in ("k", "k_max", "model", "method", "effort", "seed")
-    }
+    chosen = vars(reading) | {name: getattr(fitting, name) for name in _RECORDED}
     return {name: _plain(value) for name, value in chosen.items()}
 
 
-def assemble(graph: Graph, fit: Fit, method: str, options: dict[str, Any]) -> Decomposition:
-    partition, seen = fit.partition, fit.coding.seen
-    problem = partition.problem
-    membership = by_size(partition.labels, problem.links.side)[fit.labels]
-    nats = problem.nats(partition.blocks)
-    trivial = 1 if graph.side is None else 2
-    curve = fit.curve | {partition.k: nats}
-    one_block = curve[trivial] if trivial in curve else Partition.of(problem, problem.links.side).nats
+def rounded_confidence(confidence: Array) -> Array:
+    """Three places are all that it knows, and they survive being written as text."""
+    return np.round(confidence.astype(float), 3)
+
+
+def _block_numbers(graph: Graph, outcome: Outcome, previous: Previous | None) -> Array:
+    side, k = graph.sides[outcome.order], outcome.reduced.k
+    number = by_size(outcome.labels, side)
+    if previous is None:
+        return number
+    ancestor = ancestors(number[outcome.labels], previous.blocks[outcome.order], k)
+    rows = k if outcome.reduced.side is None else int(np.count_nonzero(outcome.reduced.side == 0))
+    return np.concatenate([continued(ancestor[part], part) for part in (range(rows), range(rows, k)) if part])[number]
+
+
+def assemble(graph: Graph, outcome: Outcome, method: str, options: dict[str, Any], previous: Previous | None = None) -> Decomposition:
+    number, order, k = _block_numbers(graph, outcome, previous), outcome.order, outcome.reduced.k
+    block_order, treatment = np.argsort(number), outcome.coding.treatment
+    membership, reduced = number.take(restored(outcome.labels, order)), outcome.reduced.reordered(block_order)
+    runner_up = restored(outcome.assessment.runner_up, order)
+    community, modularity = communities(reduced)
+    if previous is not None:
+        count = int(community.max()) + 1
+        community = continued(ancestors(community[membership], previous.communities, count), range(count))[community]
+    typical = typical_members(outcome.labels, outcome.assessment.misfit, k)
+    words, sentences = zip(*roles(reduced, community), strict=True)
+    curve = {blocks: nats / math.log(2) for blocks, nats in sorted(outcome.curve.items())}
     return Decomposition(
-        model=fit.coding.model,
+        model=outcome.coding.model,
         method=method,
-        code_length=nats / math.log(2),
-        one_block_code_length=one_block / math.log(2),
-        notes=graph.notes,
+        code_length=curve[k],
+        one_block_code_length=curve[1 if graph.side is None else 2],
+        notes=(*graph.notes, *outcome.notes),
         _nodes=graph.nodes,
+        _node_sides=graph.sides,
         _membership=membership,
-        _reduced=reduce_graph(graph, membership, partition.k, seen),
-        _curve={k: length / math.log(2) for k, length in sorted((curve | {trivial: one_block}).items())},
-        _provenance=Provenance(options, fit.coding.counts, seen.unit, seen.scales, dict(graph.left_out)),
+        _confidence=rounded_confidence(restored(outcome.assessment.confidence, order)),
+        _runner_up=np.r_[number, -1].astype(np.int32).take(np.where(runner_up == UNLABELLED, k, runner_up)),
+        _numbers=np.arange(k),
+        _reduced=reduced,
+        _meaning=Meaning(
+            community,
+            modularity,
+            words,
+            sentences,
+            tuple(tuple(order[typical[block]].tolist()) for block in block_order),
+            tuple(traits(graph.attributes, membership, k)),
+        ),
+        _curve=curve,
+        _provenance=Provenance(options, treatment.counts, treatment.unit, treatment.scales, dict(graph.left_out)),
     )
+
+
+def renumbered(result: Decomposition, blocks: Array, community: Array) -> Decomposition:
+    """The result as it is shown under numbers that may have gaps: each block's own, and its community's."""
+    old = {shown: block for block, shown in enumerate(result._numbers.tolist())}
+    sentences = [re.sub(r"(?<=block )\d+", lambda found: str(blocks[old[int(found[0])]]), text) for text in result._meaning.sentences]
+    return replace(result, _numbers=blocks, _meaning=replace(result._meaning, community=community, sentences=tuple(sentences)))

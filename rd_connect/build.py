@@ -1,5 +1,6 @@
 """From a source's rows to the graph: sides, direction, repeats, signs and layers."""
 
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from rd_connect.edges import EdgeList, checked_weights
 from rd_connect.errors import InputError, option
 from rd_connect.graph import Array, Graph
+from rd_connect.names import taken
 from rd_connect.options import Reading
 
 MOST_LAYERS = 64
@@ -48,8 +50,18 @@ def build_graph(edges: EdgeList, reading: Reading, model: str = "auto", matrix: 
         unobserved=_unobserved(edges, directed),
         left_out={name: count for name, count in left_out.items() if count},
         notes=edges.notes,
+        attributes=named_attributes(edges.attributes, reading),
     )
     return _signs_as_layers(graph)
+
+
+def named_attributes(attributes: Mapping[str, Sequence[object]], reading: Reading) -> dict[str, Sequence[object]]:
+    for name in reading.attributes:
+        if all(value is None for value in attributes.get(name, ())):
+            others = ", ".join(repr(other) for other in attributes if other != name)
+            remedy = f"Name one of: {others}" if others else "Check the name; a file needs a node table (--nodes)"
+            raise InputError(f"No node has the attribute {name!r}. {remedy}.")
+    return {name: attributes[name] for name in reading.attributes}
 
 
 def pair_keys(source: Array, target: Array, directed: bool, n: int) -> Array:
@@ -124,28 +136,36 @@ def _two_sided(edges: EdgeList) -> EdgeList:
             )
         sided = replace(edges, side=side)
     else:
-        n = len(edges.nodes)
-        is_source, is_target = (np.bincount(end, minlength=n) > 0 for end in (edges.source, edges.target))
-        both = np.flatnonzero(is_source & is_target)
-        as_target = np.arange(n, dtype=np.int32)
-        as_target[both] = n + np.arange(len(both))
-        side = np.r_[is_target & ~is_source, np.ones(len(both), bool)].astype(np.uint8)
-        nodes = [*edges.nodes, *(edges.nodes[i] for i in both.tolist())] if len(both) else edges.nodes
+        ends = (np.bincount(end, minlength=len(edges.nodes)) > 0 for end in (edges.source, edges.target))
+        nodes, side, as_target = sides_by_role(edges.nodes, *ends)
         sided = replace(edges, nodes=nodes, target=as_target[edges.target], side=side)
     if side.all() or not side.any():
         raise InputError(f"One side of the graph has no nodes. Add edges, or leave out {option('bipartite')}.")
     return sided
 
 
+def sides_by_role(nodes: Sequence[Hashable], is_source: Array, is_target: Array) -> tuple[Sequence[Hashable], Array, Array]:
+    """The nodes with those on both sides listed again, their sides, and each node's place as a target."""
+    both = np.flatnonzero(is_source & is_target)
+    as_target = np.arange(len(nodes), dtype=np.int32)
+    as_target[both] = len(nodes) + np.arange(len(both))
+    side = np.r_[is_target & ~is_source, np.ones(len(both), bool)].astype(np.uint8)
+    return taken(nodes, np.r_[np.arange(len(nodes)), both]) if len(both) else nodes, side, as_target
+
+
+def check_layer_count(count: int) -> None:
+    if count > MOST_LAYERS:
+        raise InputError(
+            f"There are {count:,} different layers, and at most {MOST_LAYERS} are allowed. Group them, "
+            f"or, if these values are amounts, name them with {option('weight', ...)} instead."
+        )
+
+
 def _sorted_layers(edges: EdgeList) -> tuple[Array | None, tuple[str, ...]]:
     if edges.layer is None or not len(edges.layer):
         return None, ()
     used = np.flatnonzero(np.bincount(edges.layer))
-    if len(used) > MOST_LAYERS:
-        raise InputError(
-            f"There are {len(used):,} different layers, and at most {MOST_LAYERS} are allowed. Group them, "
-            f"or, if these values are amounts, name them with {option('weight', ...)} instead."
-        )
+    check_layer_count(len(used))
     ordered = sorted(used.tolist(), key=lambda index: edges.layers[index])
     rank = np.zeros(len(edges.layers), np.int64)
     rank[ordered] = np.arange(len(ordered))
@@ -166,11 +186,10 @@ def _signs_as_layers(graph: Graph) -> Graph:
         return graph
     signed = (0 if graph.layer is None else 2 * graph.layer) + (graph.weight < 0)
     used, layer = np.unique(signed, return_inverse=True)
+    return with_signs(replace(graph, weight=np.abs(graph.weight), layer=layer.astype(np.int32)), used)
+
+
+def with_signs(graph: Graph, used: Array) -> Graph:
+    """The graph with its layers renamed. `used` lists 2 * layer + (weight < 0), where that occurs."""
     names = [f"{name} {sign}".lstrip() for name in graph.layers or [""] for sign in ("positive", "negative")]
-    return replace(
-        graph,
-        weight=np.abs(graph.weight),
-        layer=layer.astype(np.int32),
-        layers=tuple(names[index] for index in used),
-        negative=tuple(np.flatnonzero(used % 2).tolist()),
-    )
+    return replace(graph, layers=tuple(names[index] for index in used), negative=tuple(np.flatnonzero(used % 2).tolist()))

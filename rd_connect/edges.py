@@ -99,15 +99,19 @@ def no_layer(place: str) -> InputError:
     return InputError(f"There is no layer at {place}. Give every edge one, or leave out {option('layer', ...)}.")
 
 
+def missing_weights(count: int, first: str) -> InputError:
+    return InputError(
+        f"The weight is missing on {plural(count, 'edge')}, first at {first}. "
+        f"Give a stand-in with {option('default_weight', 1)}."
+    )
+
+
 def checked_weights(edges: EdgeList, weight: Array, default: float | None, counts: str | None) -> Array:
     """The weights with gaps filled. `counts` is "whole" or "positive" if the model demands that."""
     missing = np.isnan(weight)
     if missing.any():
         if default is None:
-            raise InputError(
-                f"The weight is missing on {plural(int(missing.sum()), 'edge')}, first at "
-                f"{edges.describe(int(missing.argmax()))}. Give a stand-in with {option('default_weight', 1)}."
-            )
+            raise missing_weights(int(missing.sum()), edges.describe(int(missing.argmax())))
         weight = np.where(missing, default, weight)
 
     def refuse(bad: Array, reason: str) -> None:

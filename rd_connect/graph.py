@@ -2,12 +2,11 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from rd_connect.names import Array as Array
+from rd_connect.names import taken
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +32,8 @@ class Graph:
     #: What the source held and the graph does not, such as {"self_loops": 3}.
     left_out: Mapping[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    #: The node attributes that the caller named.
+    attributes: Mapping[str, Sequence[object]] = field(default_factory=dict)
 
     @property
     def n(self) -> int:
@@ -58,7 +59,8 @@ class Graph:
         unobserved = None if self.unobserved is None else index[self.unobserved]
         return replace(
             self,
-            nodes=[self.nodes[i] for i in kept.tolist()],
+            nodes=taken(self.nodes, kept),
+            attributes={},
             source=index[self.source[inside]],
             target=index[self.target[inside]],
             weight=None if self.weight is None else self.weight[inside],

@@ -1,6 +1,7 @@
 """Anyone's partition, in any of the usual forms, as labels 0..k-1."""
 
 from collections.abc import Hashable, Iterable, Mapping, Set
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -33,9 +34,13 @@ def as_labels(membership: Iterable[Any] | Mapping[Hashable, Any], graph: Graph) 
         given = [given[node] for node in graph.nodes]
     if len(given) != graph.n:
         raise InputError(f"There are {len(given):,} labels for {graph.n:,} nodes. Give one for each node, in order.")
-    numbers: dict[tuple[Any, int], int] = {}
     for node, label in zip(graph.nodes, given, strict=True):
         if label is None or label != label:
             raise InputError(f"Node {node!r} has no block. Give every node one.")
     # Rows and columns never share a block, whatever their labels.
-    return np.array([numbers.setdefault(key, len(numbers)) for key in zip(given, graph.sides.tolist(), strict=True)])
+    keys = list(zip(graph.sides.tolist(), given, strict=True))
+    distinct = list(dict.fromkeys(keys))
+    with suppress(TypeError):  # Labels that cannot be compared stay in the order met.
+        distinct = sorted(distinct)
+    numbers = {key: number for number, key in enumerate(distinct)}
+    return np.array([numbers[key] for key in keys])

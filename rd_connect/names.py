@@ -1,7 +1,12 @@
 """Node names that stay in an Arrow column: millions of Python strings would outweigh the graph."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
 
 
 class TextNames(Sequence[str]):
@@ -17,3 +22,18 @@ class TextNames(Sequence[str]):
     def __iter__(self) -> Iterator[str]:
         for first in range(0, len(self), 1 << 16):
             yield from self.column[first : first + (1 << 16)].to_pylist()
+
+    def take(self, positions: Array) -> "TextNames":
+        return TextNames(self.column.take(positions))
+
+    def order(self) -> Array:
+        """The positions by length, and then by name."""
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        keys = pa.table({"length": pc.utf8_length(self.column), "name": self.column})
+        return np.asarray(pc.sort_indices(keys, [("length", "ascending"), ("name", "ascending")]))
+
+
+def taken(nodes: Sequence[Hashable], positions: Array) -> Sequence[Hashable]:
+    return nodes.take(positions) if isinstance(nodes, TextNames) else [nodes[index] for index in positions.tolist()]

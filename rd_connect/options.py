@@ -10,7 +10,7 @@ from typing import Any
 from rd_connect.errors import OptionError, option
 
 MODELS = ("auto", "bernoulli", "poisson", "degree-corrected")
-METHODS = ("auto", "full", "paper")
+METHODS = ("auto", "full", "sampled", "distance", "paper")
 EFFORTS = ("quick", "normal", "thorough")
 PARALLEL = ("once", "count")
 
@@ -38,8 +38,12 @@ class Reading:
     default_weight: float | None = None
     parallel: str = "once"
     layer: Hashable | None = None
+    #: Node attributes to describe the blocks by.
+    attributes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        names = self.attributes or ()
+        object.__setattr__(self, "attributes", (names,) if isinstance(names, str) else tuple(dict.fromkeys(names)))
         check_choice("way to treat parallel edges", self.parallel, PARALLEL)
         for name in ("directed", "bipartite"):
             if getattr(self, name) not in (None, True, False):
@@ -65,6 +69,11 @@ class Fitting:
     k_max: BlockCount = None
     model: str = "auto"
     method: str = "auto"
+    sample_size: int | None = None
+    references: int | None = None
+    previous: Any = None
+    regularity: bool = False
+    dask: Any = None
     effort: str = "normal"
     seed: int = 0
     threads: int | None = None
@@ -78,6 +87,11 @@ class Fitting:
             object.__setattr__(self, "seed", 0)
         check_whole("seed", self.seed, least=0)
         check_whole("threads", self.threads)
+        for name, method in (("sample_size", "sampled"), ("references", "distance"), ("dask", "sampled")):
+            if getattr(self, name) is not None and self.method != method:
+                raise OptionError(f"{option(name, ...)} belongs to {option('method', method)}. Add that, or leave it out.")
+        check_whole("sample_size", self.sample_size, least=2)
+        check_whole("references", self.references, least=2)
         for name in ("k", "k_max"):
             count = getattr(self, name)
             if isinstance(count, tuple | list) and len(count) == 2:

@@ -1,8 +1,9 @@
 """A long list of edges with text names, in parts that can be read apart: in threads, or on other machines."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,9 +40,10 @@ class PartedEdges:
     rows: int
     directed: bool = False
     notes: tuple[str, ...] = ()
-    #: Nodes that come first, as an Arrow array, and their attributes.
-    listed: Any = None
-    attributes: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    #: Where a stream may spill; by default the temporary folder.
+    scratch: str | PathLike[str] | None = None
+    #: Adds what the source knows of its nodes to the edges that name them.
+    complete: Callable[[EdgeList], EdgeList] | None = None
 
 
 class _Locator:
@@ -90,8 +92,6 @@ def name_array(names: Sequence[Any]) -> Any:
 def gather(parted: PartedEdges, workers: Workers) -> EdgeList:
     """All parts as one list. Nodes are in the order of their first appearance."""
     names, layers = Interner(), Interner()
-    if parted.listed is not None:
-        names.numbers(parted.listed)
     # Each thread takes one run of parts; the first one's numbers are final already.
     runs = [run.tolist() for run in np.array_split(np.arange(len(parted.parts)), workers.threads) if len(run)]
 
@@ -106,7 +106,7 @@ def gather(parted: PartedEdges, workers: Workers) -> EdgeList:
     ]
     weight = [piece.weight for piece in pieces if piece.weight is not None]
     layer = [layers.numbers(name_array(piece.layers))[piece.layer] for piece in pieces if piece.layer is not None]
-    return EdgeList(
+    edges = EdgeList(
         TextNames(names.names()),
         _joined([pair[0] for pair in ends], np.int32),
         _joined([pair[1] for pair in ends], np.int32),
@@ -114,11 +114,7 @@ def gather(parted: PartedEdges, workers: Workers) -> EdgeList:
         layer=_joined(layer, np.int32) if layer else None,
         layers=TextNames(layers.names()),
         directed=parted.directed,
-        attributes=padded(parted.attributes, names.count),
         notes=parted.notes,
         locate=_Locator([(len(piece.source), piece.describe) for piece in pieces]),
     )
-
-
-def padded(attributes: Mapping[str, Sequence[object]], count: int) -> dict[str, Sequence[object]]:
-    return {name: [*values, *[None] * (count - len(values))] for name, values in attributes.items()}
+    return parted.complete(edges) if parted.complete else edges

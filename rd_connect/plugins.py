@@ -26,6 +26,11 @@ def adapter_function(source: object, name: str) -> Callable[..., Any] | None:
     return None
 
 
+def named_plugin(name: str) -> Any:
+    """The module behind an entry point that is named for no class."""
+    return _adapters()[name].load()
+
+
 def required_function(source: object, name: str, remedy: str) -> Callable[..., Any]:
     function = adapter_function(source, name)
     if function is None:

@@ -1,12 +1,15 @@
 """The reduced multigraph: what lies between each pair of blocks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rd_connect.graph import Array, Graph
-from rd_connect.models.observations import Observations
+
+if TYPE_CHECKING:
+    from rd_connect.models.observations import Observations
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,12 @@ class Reduced:
         """1 or -1 for each layer, shaped to multiply a table."""
         return np.where(np.isin(np.arange(len(self.edges)), self.negative), -1, 1)[:, None, None]
 
+    def reordered(self, blocks: Array) -> "Reduced":
+        """With block `blocks[i]` as block i."""
+        tables = {name: getattr(self, name) for name in ("edges", "weights", "scores", "squares", "unobserved")}
+        moved = {name: table.take(blocks, -1).take(blocks, -2) for name, table in tables.items() if table is not None}
+        return replace(self, sizes=self.sizes[blocks], side=None if self.side is None else self.side[blocks], **moved)
+
     def once(self, table: Array) -> Array:
         """The table with each pair of blocks in it once."""
         return table if self.directed else np.triu(table)
@@ -67,13 +76,13 @@ def folded(table: Array, directed: bool) -> Array:
     return table if directed else table + table.swapaxes(-1, -2) * ~np.eye(table.shape[-1], dtype=bool)
 
 
-def reduce_graph(graph: Graph, labels: Array, k: int, seen: Observations | None = None) -> Reduced:
+def reduce_graph(graph: Graph, labels: Array, k: int, seen: "Observations | None" = None) -> Reduced:
     def sums(values: Array | None) -> Array:
         table = block_sums(labels, k, (graph.source, graph.target), graph.layer, graph.layer_count, values)
         return folded(table, graph.directed)
 
     scores = squares = unobserved = side = None
-    if seen is not None and seen.scales and seen.value is not None:
+    if seen is not None and seen.treatment.scales and seen.value is not None:
         scores, squares = (sums(seen.value[: graph.edges, plane]) for plane in (1, 2))
     if graph.unobserved is not None:
         ends = graph.unobserved[:, 0], graph.unobserved[:, 1]

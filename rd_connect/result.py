@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,44 @@ def frozen(array: Array) -> Array:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+class Role(NamedTuple):
+    """What a block is."""
+
+    #: community, core, periphery, bridge, side, source, sink, mixed, isolated or whole.
+    word: str
+    sentence: str
+    #: The nodes whose links are most like the block's mean.
+    typical: tuple[Hashable, ...]
+    #: What is over-represented, among the attributes that the caller named.
+    traits: tuple[str, ...]
+
+
+class Regularity(NamedTuple):
+    """k x k arrays, which are zero where two blocks have no links."""
+
+    #: The top singular value of the links between two blocks, less what the model expects.
+    observed: Array
+    #: What random links give.
+    chance: Array
+    #: The two blocks are an epsilon-regular pair for this epsilon.
+    epsilon: Array
+    #: Whether `observed` is clearly above `chance`.
+    irregular: Array
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """One entry for each block."""
+
+    community: Array
+    modularity: float
+    words: tuple[str, ...]
+    sentences: tuple[str, ...]
+    #: Positions in the result's nodes.
+    typical: tuple[tuple[int, ...], ...]
+    traits: tuple[tuple[str, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -45,8 +83,16 @@ class Decomposition:
     one_block_code_length: float
     #: Sentences on what was guessed, left out or chosen.
     notes: tuple[str, ...]
+    #: None unless the fit was asked for it.
+    regularity: Regularity | None = None
     _nodes: Sequence[Hashable]
+    _node_sides: Array
     _membership: Array
+    _confidence: Array
+    _runner_up: Array
+    #: What each block is called when written out. Only a database's numbers differ from 0..k-1.
+    _numbers: Array
+    _meaning: Meaning
     _reduced: Reduced
     _curve: Mapping[int, float]
     _provenance: Provenance
@@ -54,6 +100,11 @@ class Decomposition:
     def __repr__(self) -> str:
         size = f"nodes={len(self._nodes)}, k={self.k}"
         return f"Decomposition({size}, model={self.model!r}, code_length={self.code_length:.1f})"
+
+    def _repr_html_(self) -> str:
+        from rd_connect.explain.report import notebook_view
+
+        return notebook_view(self)
 
     @cached_property
     def nodes(self) -> tuple[Hashable, ...]:
@@ -69,7 +120,8 @@ class Decomposition:
     def _labels(self) -> dict[Hashable, int]:
         labels: dict[Hashable, int] = {}
         for node, block in zip(self._nodes, self._membership.tolist(), strict=True):
-            labels.setdefault(node, block)
+            if block >= 0:
+                labels.setdefault(node, block)
         return labels
 
     @property
@@ -80,8 +132,46 @@ class Decomposition:
     def blocks(self) -> list[set[Hashable]]:
         members: list[set[Hashable]] = [set() for _ in range(self.k)]
         for node, block in zip(self._nodes, self._membership.tolist(), strict=True):
-            members[block].add(node)
+            if block >= 0:
+                members[block].add(node)
         return members
+
+    @property
+    def unassigned(self) -> tuple[Hashable, ...]:
+        """After `assign`, the nodes without a usable link. Their membership is -1, and `labels` lacks them."""
+        return tuple(self._nodes[i] for i in np.flatnonzero(self._membership < 0).tolist())
+
+    @property
+    def confidence(self) -> Array:
+        """For each of `nodes`, the chance that its block is the right one."""
+        return frozen(self._confidence)
+
+    @property
+    def runner_up(self) -> Array:
+        """For each of `nodes`, the best other block, or -1 if there is none."""
+        return frozen(self._runner_up)
+
+    @property
+    def community_membership(self) -> Array:
+        """For each of `nodes`, its group of whole blocks. All are 0 if the structure is not communities."""
+        return frozen(np.r_[self._meaning.community, -1][self._membership])
+
+    @property
+    def modularity(self) -> float:
+        """Of `community_membership`."""
+        return self._meaning.modularity
+
+    @cached_property
+    def roles(self) -> tuple[Role, ...]:
+        """One for each block."""
+        meaning = self._meaning
+        typical = (tuple(self._nodes[i] for i in members) for members in meaning.typical)
+        return tuple(map(Role, meaning.words, meaning.sentences, typical, meaning.traits))
+
+    @property
+    def bits_saved(self) -> float:
+        """The evidence for the blocks: how much shorter the code is than with none."""
+        return self.one_block_code_length - self.code_length
 
     @property
     def k(self) -> int:
@@ -126,7 +216,7 @@ class Decomposition:
     def _on_side(self, side: int) -> Array:
         if self._reduced.side is None:
             raise AttributeError("Only the result of a matrix or a bipartite graph has rows and columns.")
-        return np.flatnonzero(self._reduced.side[self._membership] == side)
+        return np.flatnonzero(self._node_sides == side)
 
     @property
     def row_nodes(self) -> tuple[Hashable, ...]:
@@ -145,8 +235,24 @@ class Decomposition:
     @property
     def column_membership(self) -> Array:
         """The block of each of `column_nodes`, counted from 0. In `membership` they follow the rows'."""
-        columns = self._on_side(1)
-        return frozen(self._membership[columns] - np.count_nonzero(self._reduced.side == 0))
+        blocks = self._membership[self._on_side(1)]
+        return frozen(np.maximum(blocks - np.count_nonzero(self._reduced.side == 0), -1))
+
+    def assign(self, graph: object, **options: Any) -> "Decomposition":
+        """The same blocks on another graph: known nodes keep theirs, and new ones get one from their links.
+
+        The graph is read as the first one was, unless the options say otherwise.
+        """
+        from rd_connect.assignment import assign, reading_for
+        from rd_connect.sources import read_graph
+
+        return assign(self, read_graph(graph, reading_for(self, options), self.model))
+
+    def save_report(self, path: str | os.PathLike[str], graph: object = None) -> None:
+        """Write one HTML file that works offline. With the graph, it shows the links themselves."""
+        from rd_connect.explain.report import save_report
+
+        save_report(self, path, graph)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write a result folder, which `load` reads back."""

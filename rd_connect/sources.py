@@ -39,11 +39,10 @@ def matrix_reading(reading: Reading) -> Reading:
     return replace(reading, bipartite=True, weight=True)
 
 
-def read_matrix(source: object, reading: Reading, model: str = "auto") -> Graph:
+def read_matrix(source: object, reading: Reading) -> EdgeList:
     """`reading` comes from `matrix_reading`."""
     if is_array(source):
-        edges = read_array(source, reading)
-    else:
-        remedy = "Give a SciPy or NumPy array, a DataFrame, or a path."
-        edges = required_function(source, "read_matrix", remedy)(source, reading)
-    return build_graph(edges, reading, model, matrix=True)
+        return read_array(source, reading)
+    remedy = "Give a SciPy or NumPy array, a DataFrame, or a path."
+    edges: EdgeList = required_function(source, "read_matrix", remedy)(source, reading)
+    return edges

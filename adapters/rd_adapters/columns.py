@@ -63,7 +63,7 @@ def named_ends(names: Sequence[object]) -> tuple[int, int] | None:
         [i for i, name in enumerate(names) if re.search(f"(?i):{end}_id|^_{end}$", str(name))]
         for end in ("start", "end")
     ]
-    if all(marked):
+    if all(marked) and marked[0][0] != marked[1][0]:
         return marked[0][0], marked[1][0]
     for source, target in _ENDS:
         for suffix in _SUFFIXES:

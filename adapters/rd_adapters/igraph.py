@@ -12,7 +12,7 @@ from rd_connect.edges import EdgeList, as_weights, attribute_values
 from rd_connect.errors import InputError
 from rd_connect.graph import Array
 from rd_connect.options import Reading, parse
-from rd_connect.records import block_records, link_columns, properties_for
+from rd_connect.records import flat_block_records, link_columns, properties_for
 
 try:
     import igraph
@@ -53,7 +53,8 @@ def _nodes(graph: Any) -> Sequence[Hashable]:
 def read_edges(graph: Any, reading: Reading) -> EdgeList:
     ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
     side = _sides(graph) if reading.bipartite else None
-    edges = EdgeList(_nodes(graph), ends[0::2], ends[1::2], directed=graph.is_directed(), side=side)
+    attributes = {name: graph.vs[name] for name in graph.vs.attributes() if reading.attributes}
+    edges = EdgeList(_nodes(graph), ends[0::2], ends[1::2], directed=graph.is_directed(), side=side, attributes=attributes)
     return attribute_values(edges, reading, set(graph.es.attributes()), lambda name: graph.es[name])
 
 
@@ -75,10 +76,11 @@ def annotate(graph: Any, result: rd.Decomposition) -> None:
 
 
 def reduced_graph(graph: Any, result: rd.Decomposition) -> Any:
-    blocks, links = block_records(result), link_columns(result)
+    blocks, links = flat_block_records(result), link_columns(result)
+    vertex = {block["block"]: index for index, block in enumerate(blocks)}
     return igraph.Graph(
         result.k,
-        list(zip(links.pop("source"), links.pop("target"), strict=True)),
+        [(vertex[one], vertex[other]) for one, other in zip(links.pop("source"), links.pop("target"), strict=True)],
         directed=result.directed,
         vertex_attrs={name: [block[name] for block in blocks] for name in blocks[0]},
         edge_attrs=links,

@@ -11,7 +11,7 @@ from rd_connect.edges import EdgeList, attribute_values
 from rd_connect.errors import InputError
 from rd_connect.graph import Array
 from rd_connect.options import Reading
-from rd_connect.records import block_records, link_records, properties_for
+from rd_connect.records import flat_block_records, link_records, properties_for
 
 __all__ = ["rd_communities"]
 
@@ -39,7 +39,8 @@ def read_edges(graph: Any, reading: Reading) -> EdgeList:
     rows = list(graph.edges(data=True))
     source, target = (np.fromiter((index[row[end]] for row in rows), np.int32, len(rows)) for end in (0, 1))
     side = _sides(graph) if reading.bipartite else None
-    edges = EdgeList(nodes, source, target, directed=graph.is_directed(), side=side)
+    attributes = {name: [value for _, value in graph.nodes(data=name)] for name in reading.attributes}
+    edges = EdgeList(nodes, source, target, directed=graph.is_directed(), side=side, attributes=attributes)
     present = set().union(*(row[2] for row in rows))
     return attribute_values(edges, reading, present, lambda name: [row[2].get(name) for row in rows])
 
@@ -58,13 +59,17 @@ def _sides(graph: Any) -> Array | None:
 
 def annotate(graph: Any, result: rd.Decomposition) -> None:
     nodes = list(graph)
-    nx.set_node_attributes(graph, dict(zip(nodes, properties_for(nodes, result), strict=True)))
+    for node, values in zip(nodes, properties_for(nodes, result), strict=True):
+        data = graph.nodes[node]
+        data.update(values)
+        for name in [name for name, value in values.items() if value is None]:
+            del data[name]  # NetworkX's writers refuse None.
 
 
 def reduced_graph(graph: Any, result: rd.Decomposition) -> Any:
     plain, layered = (nx.DiGraph, nx.MultiDiGraph) if result.directed else (nx.Graph, nx.MultiGraph)
     reduced = layered() if result.layer_counts else plain()
-    reduced.add_nodes_from((record["block"], record) for record in block_records(result))
+    reduced.add_nodes_from((record["block"], record) for record in flat_block_records(result))
     for link in link_records(result):
         ends = link.pop("source"), link.pop("target")
         reduced.add_edge(*ends, *([link["layer"]] if result.layer_counts else []), **link)

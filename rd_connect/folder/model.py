@@ -8,7 +8,7 @@ import numpy as np
 from rd_connect.graph import Array
 from rd_connect.records import summary_record
 from rd_connect.reduced import Reduced, folded
-from rd_connect.result import Decomposition, Provenance
+from rd_connect.result import Decomposition, Meaning, Provenance, Regularity
 
 FORMAT, FORMAT_VERSION = "rd-connect", 1
 _TABLES = ("edges", "weights", "scores", "squares")
@@ -19,6 +19,7 @@ def to_json(result: Decomposition) -> dict[str, Any]:
     places = np.nonzero(reduced.once(reduced.edges))
     cells = dict(zip(("layer", "source", "target"), places, strict=True))
     cells |= {name: getattr(reduced, name)[places] for name in _TABLES if getattr(reduced, name) is not None}
+    regularity = result.regularity and {name: table[places[1:]].tolist() for name, table in result.regularity._asdict().items()}
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -26,6 +27,9 @@ def to_json(result: Decomposition) -> dict[str, Any]:
         "notes": result.notes,
         "curve": {str(k): bits for k, bits in result.curve.items()},
         "provenance": asdict(result._provenance),
+        "numbers": result._numbers.tolist(),
+        "meaning": asdict(result._meaning) | {"community": result._meaning.community.tolist()},
+        "regularity": regularity,
         "reduced": {
             "sizes": reduced.sizes.tolist(),
             "side": None if reduced.side is None else reduced.side.tolist(),
@@ -55,10 +59,32 @@ def reduced_from(model: dict[str, Any]) -> Reduced:
     )
 
 
-def fields_from(model: dict[str, Any]) -> dict[str, Any]:
+def _regularity_from(model: dict[str, Any], k: int) -> Regularity | None:
+    if model["regularity"] is None:
+        return None
+    tables, cells = [], model["reduced"]["cells"]
+    for name in Regularity._fields:
+        table = np.zeros((k, k), bool if name == "irregular" else float)
+        table[np.array(cells["source"], int), np.array(cells["target"], int)] = model["regularity"][name]
+        tables.append(folded(table, model["directed"]))
+    return Regularity(*tables)
+
+
+def _meaning_from(stored: dict[str, Any], k: int, n: int) -> Meaning:
+    words, sentences = (tuple(str(stored[name][block]) for block in range(k)) for name in ("words", "sentences"))
+    typical = tuple(tuple(range(n)[node] for node in stored["typical"][block]) for block in range(k))
+    traits = tuple(tuple(map(str, stored["traits"][block])) for block in range(k))
+    return Meaning(np.array(stored["community"], np.int64).reshape(k), float(stored["modularity"]), words, sentences, typical, traits)
+
+
+def fields_from(model: dict[str, Any], n: int) -> dict[str, Any]:
     """The fields of `Decomposition` that model.json holds."""
     provenance = model["provenance"] | {"scales": tuple(map(tuple, model["provenance"]["scales"]))}
+    k = len(model["reduced"]["sizes"])
     return {
+        "regularity": _regularity_from(model, k),
+        "_numbers": np.array(model["numbers"], np.int64).reshape(k),
+        "_meaning": _meaning_from(model["meaning"], k, n),
         "model": str(model["model"]),
         "method": str(model["method"]),
         "code_length": float(model["code_length"]),

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from rd_connect.errors import InputError
 from rd_connect.folder.model import FORMAT, FORMAT_VERSION, fields_from
 from rd_connect.folder.names import checksum, restore
 from rd_connect.folder.text import from_text
+from rd_connect.graph import Array
 from rd_connect.result import Decomposition
 
 
@@ -41,11 +43,17 @@ def read_model(folder: Path) -> dict[str, Any]:
 
 
 def _read_labels(path: Path) -> Any:
+    types = {"node": pa.large_string(), "block": pa.int64(), "runner_up": pa.int64(), "confidence": pa.float64()}
     return pyarrow.csv.read_csv(
         path,
         parse_options=pyarrow.csv.ParseOptions(newlines_in_values=True),
-        convert_options=pyarrow.csv.ConvertOptions(column_types={"node": pa.large_string(), "block": pa.int64()}),
+        convert_options=pyarrow.csv.ConvertOptions(column_types=types),
     )
+
+
+def _blocks(column: Any, numbers: list[int]) -> Array:
+    """Written block numbers as 0..k-1, and -1 for none."""
+    return np.asarray(pc.index_in(column, pa.array(numbers, pa.int64())).fill_null(-1).to_numpy(), np.int64)
 
 
 def load(folder: str | os.PathLike[str]) -> Decomposition:
@@ -54,12 +62,20 @@ def load(folder: str | os.PathLike[str]) -> Decomposition:
     model = read_model(folder)
     try:
         table = _read_labels(folder / "labels.csv")
-        names, membership = from_text(table["node"].combine_chunks()), table["block"].to_numpy()
+        names, membership = from_text(table["node"].combine_chunks()), _blocks(table["block"], model["numbers"])
         if checksum(names, membership) != model["labels_checksum"]:
             raise _damaged(folder, "labels.csv has changed since it was written")
-        if np.bincount(membership).tolist() != model["reduced"]["sizes"]:
+        if np.bincount(membership + 1, minlength=len(model["numbers"]) + 1)[1:].tolist() != model["reduced"]["sizes"]:
             raise _damaged(folder, "labels.csv and model.json disagree on the sizes of the blocks")
-        return Decomposition(_nodes=restore(names, model["node_types"]), _membership=membership, **fields_from(model))
+        sides = np.zeros(len(names)) if model["reduced"]["side"] is None else pc.equal(table["side"], "target").to_numpy()
+        return Decomposition(
+            _nodes=restore(names, model["node_types"]),
+            _node_sides=sides.astype(np.uint8),
+            _membership=membership,
+            _confidence=table["confidence"].fill_null(0).to_numpy(),
+            _runner_up=_blocks(table["runner_up"], model["numbers"]),
+            **fields_from(model, len(names)),
+        )
     except InputError:
         raise
     except OSError:

@@ -14,11 +14,12 @@ from rd_connect.folder.names import checksum, describe_types, name_column
 from rd_connect.folder.reading import read_model
 from rd_connect.folder.text import write_csv
 from rd_connect.output import Writer, check_writable, write_folder
-from rd_connect.records import SIDES, block_records, link_columns, node_columns
+from rd_connect.records import SIDES, flat_block_records, link_columns, node_columns
 from rd_connect.result import Decomposition
 
 #: Files that a result may hold beside the usual four, and that a later one must not leave stale.
 EXPORTS = ("graph.graphml", "reduced.graphml")
+FILES = ("labels.csv", "blocks.csv", "links.csv", "model.json", *EXPORTS)
 
 
 def check_target(folder: Path) -> list[str]:
@@ -41,10 +42,10 @@ def check_target(folder: Path) -> list[str]:
 def save(result: Decomposition, folder: str | os.PathLike[str], exports: Mapping[str, Writer] | None = None) -> None:
     folder, exports = Path(folder), exports or {}
     stale = set(check_target(folder)) - exports.keys()
-    names, blocks = name_column(result._nodes), block_records(result)
+    names, blocks = name_column(result._nodes), flat_block_records(result)
     labels = {"node": names, **node_columns(result)}
     if result._reduced.side is not None:
-        labels["side"] = pa.array(SIDES).take(result._reduced.side[result.membership])
+        labels["side"] = pa.array(SIDES).take(result._node_sides)
     model = to_json(result) | {
         "node_types": describe_types(result._nodes),
         "labels_checksum": checksum(names, result.membership),

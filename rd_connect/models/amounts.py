@@ -13,8 +13,10 @@ from rd_connect.graph import Array
 from rd_connect.kernels import inlined
 
 #: A layer's mean, spread and precision, as three doubles.
-_HEADER = 3 * 64 * math.log(2)
+HEADER = 3 * 64 * math.log(2)
 _STEPS_PER_SPREAD = 32
+#: Amounts with more distinct values than this are taken to be continuous.
+MOST_LEVELS = 1 << 16
 #: On this grid sums are exact in any order, and the rounding error of a change of unit vanishes.
 _GRID = 2.0**-16
 
@@ -30,6 +32,8 @@ class Scale(NamedTuple):
 def common_unit(amounts: Array) -> float:
     """The step of the lattice that holds all these amounts, or 0 if there is none."""
     distinct = np.unique(amounts)
+    if len(distinct) > MOST_LEVELS:
+        return 0.0
     gaps = np.diff(distinct, prepend=0)
     unit = gaps[gaps > 1e-9 * distinct].min()
     multiples = distinct / unit
@@ -37,11 +41,33 @@ def common_unit(amounts: Array) -> float:
     return float(unit) if on_lattice else 0.0
 
 
-def scale_of(amounts: Array) -> Scale:
-    logs = np.log(np.sort(amounts))
-    if not len(logs) or logs[-1] - logs[0] < 1e-9:
-        return Scale(float(logs[0]) if len(logs) else 0.0, 0.0, 0.0)
-    return Scale(float(logs.mean()), float(logs.std()), common_unit(amounts))
+class Spread(NamedTuple):
+    """What `Scale` needs to know of some amounts. Those of several batches can be joined."""
+
+    number: int
+    mean: float
+    scatter: float
+    #: The distinct amounts, or just enough of them to show that there are too many.
+    levels: Array
+
+    @classmethod
+    def of(cls, amounts: Array) -> "Spread":
+        ordered = np.sort(amounts)
+        logs = np.log(ordered)
+        mean = float(logs.mean()) if len(logs) else 0.0
+        levels = ordered[np.diff(ordered, prepend=0) > 0][: MOST_LEVELS + 1]
+        return cls(len(logs), mean, float(((logs - mean) ** 2).sum()), levels)
+
+    def joined(self, other: "Spread") -> "Spread":
+        number, gap = self.number + other.number, other.mean - self.mean
+        share = other.number / max(number, 1)
+        scatter = self.scatter + other.scatter + gap**2 * self.number * share
+        return Spread(number, self.mean + gap * share, scatter, np.union1d(self.levels, other.levels)[: MOST_LEVELS + 1])
+
+    @property
+    def scale(self) -> Scale:
+        spread = math.sqrt(self.scatter / max(self.number, 1))
+        return Scale(self.mean, spread, common_unit(self.levels)) if spread > 1e-9 else Scale(self.mean, 0.0, 0.0)
 
 
 def moments(amounts: Array, scale: Scale) -> tuple[Array, Array, float]:
@@ -58,7 +84,7 @@ def moments(amounts: Array, scale: Scale) -> tuple[Array, Array, float]:
         score = np.rint((np.log(amounts) - scale.mean) / scale.spread / width) * width
     score = np.rint(score / _GRID) * _GRID
     square = np.ceil((score**2 + width**2 / 12) / _GRID) * _GRID
-    return score, square, _HEADER - float(np.log(np.sort(width)).sum())
+    return score, square, -float(np.log(width).sum())
 
 
 @inlined

@@ -26,8 +26,10 @@ class Blocks(NamedTuple):
         return len(self.size)
 
     @property
-    def degree(self) -> Array:
-        return self.powers[..., 0]
+    def shape(self) -> Array:
+        """The number of blocks on each side, and in all."""
+        columns = np.count_nonzero(self.side)
+        return np.array([self.k - columns, columns, self.k])
 
     @property
     def grid(self) -> Array:

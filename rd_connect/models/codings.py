@@ -1,57 +1,70 @@
 """Which codes can describe a graph, and which of them a `model` option asks for."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
-import numpy as np
-
 from rd_connect.errors import OptionError, option
-from rd_connect.graph import Graph
-from rd_connect.models.amounts import common_unit
+from rd_connect.graph import Array, Graph
+from rd_connect.models.amounts import Spread, common_unit
 from rd_connect.models.code import KINDS, Code
-from rd_connect.models.observations import DegreeClasses, Observations, observe
+from rd_connect.models.length import CodeLength, FixedCosts, census_of_labels, measure
+from rd_connect.models.observations import DegreeClasses, Observations, Treatment, as_amounts, observe, spreads_of
 from rd_connect.models.tables import tables
 
 
 class Coding(NamedTuple):
-    """A model, with the graph as that model sees it."""
-
     model: str
-    #: Whether weights are numbers of links, as opposed to amounts on single links.
-    counts: bool
-    seen: Observations
+    treatment: Treatment
 
-    @property
-    def code(self) -> Code:
-        return code_for(self.model, self.counts, self.seen.graph.directed, self.seen.classes)
+    def code(self, directed: bool, classes: DegreeClasses) -> Code:
+        return Code(KINDS[self.model], int(directed), not self.treatment.counts, classes.largest, tables())
 
 
-def code_for(model: str, counts: bool, directed: bool, classes: DegreeClasses) -> Code:
-    return Code(KINDS[model], int(directed), not counts, classes.largest, tables())
+def graph_spreads(graph: Graph) -> list[Spread]:
+    return [] if graph.weight is None else spreads_of(graph.weight, graph.layer, graph.layer_count)
 
 
-def _count_unit(graph: Graph) -> float:
+def _count_unit(graph: Graph, spreads: list[Spread]) -> float:
     """The unit in which the weights may be counts, or 0. A two-mode table often holds counts."""
-    if graph.weight is None or not graph.edges or not (graph.counted or graph.side is not None):
+    if not spreads or not (graph.counted or graph.side is not None):
         return 0.0
-    unit = 1.0 if graph.counted else common_unit(graph.weight)
-    return unit if unit and graph.weight.max() > 1.5 * unit else 0.0
+    levels = reduce(Spread.joined, spreads).levels
+    unit = 1.0 if graph.counted else common_unit(levels) if len(levels) else 0.0
+    return unit if unit and levels[-1] > 1.5 * unit else 0.0
 
 
-def codings_for(graph: Graph, model: str) -> list[Coding]:
-    """The rival codes of one and the same data. The shortest is the answer."""
+def codings_for(graph: Graph, model: str, spreads: list[Spread] | None = None) -> list[Coding]:
+    """The rival codes of one and the same data. `spreads` describes weights that `graph` does not hold."""
     if model == "poisson":
-        return [Coding(model, True, observe(graph, counts=True))]
+        return [Coding(model, Treatment(counts=True))]
     if model == "degree-corrected" and graph.unobserved is not None:
         raise OptionError(
             "The degree-corrected model needs every degree, and some pairs are unobserved. "
             f"Use {option('model', 'auto')}, or fill in the gaps."
         )
-    seen = observe(graph, counts=False)
-    found = [Coding("degree-corrected", False, seen), Coding("bernoulli", False, seen)]
-    if model != "bernoulli" and graph.weight is not None and (unit := _count_unit(graph)):
-        counted = replace(observe(replace(graph, weight=np.rint(graph.weight / unit)), counts=True), unit=unit)
-        found += [Coding("degree-corrected", True, counted), Coding("poisson", True, counted)]
+    spreads = graph_spreads(graph) if spreads is None else spreads
+    amounts = as_amounts(spreads)
+    found = [Coding("degree-corrected", amounts), Coding("bernoulli", amounts)]
+    if unit := _count_unit(graph, spreads):
+        found += [Coding(name, Treatment(counts=True, unit=unit)) for name in ("degree-corrected", "poisson")]
     if graph.unobserved is not None:
         found = [coding for coding in found if coding.model != "degree-corrected"]
     return [coding for coding in found if model in ("auto", coding.model)]
+
+
+def observations_for(graph: Graph, codings: Sequence[Coding]) -> dict[Treatment, Observations]:
+    return {treatment: observe(graph, treatment) for treatment in dict.fromkeys(coding.treatment for coding in codings)}
+
+
+def fixed_costs(seen: Observations) -> FixedCosts:
+    return FixedCosts.of(seen.treatment, seen.fixed_cost, seen.classes)
+
+
+def shortest_length(graph: Graph, labels: Array, codings: Sequence[Coding]) -> CodeLength:
+    """`labels` runs over 0..k-1 without gaps."""
+    lengths = []
+    for treatment, seen in observations_for(graph, codings).items():
+        census, fixed = census_of_labels(seen, labels), fixed_costs(seen)
+        lengths += [measure(c.code(graph.directed, seen.classes), census, fixed) for c in codings if c.treatment == treatment]
+    return min(lengths, key=lambda length: length.total)

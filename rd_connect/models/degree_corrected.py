@@ -72,9 +72,10 @@ def repeat_saving(links: float, near: Crowding, far: Crowding, unordered: bool) 
     return parallel + links * near[0] if unordered else parallel
 
 
-def link_prices(links: Array, degree: Array) -> Array:
-    """What a node pays for a link: `links` is (channels, far blocks, k), `degree` (channels, k)."""
-    return np.asarray(np.log((degree[:, None, :] + 0.5 * links.shape[1]) / (links + 0.5)))
+def link_prices(links: Array) -> Array:
+    """What a node pays for a link: `links` is (channels, far blocks, k)."""
+    smoothed = links + np.float32(0.5)
+    return np.asarray(np.log(smoothed.sum(axis=1, keepdims=True) / smoothed))
 
 
 def degree_prices(histogram: Array, size: Array) -> Array:

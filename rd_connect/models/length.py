@@ -14,7 +14,7 @@ from rd_connect.models.amounts import amount_cost
 from rd_connect.models.blocks import Blocks
 from rd_connect.models.code import DEGREE_CORRECTED, LINKS, SCORES, SQUARES, Code, link_cost, read_cell
 from rd_connect.models.degree_corrected import crowding, repeat_saving
-from rd_connect.models.observations import Observations
+from rd_connect.models.observations import DegreeClasses, Observations, Treatment
 from rd_connect.models.tables import SMALLEST_INTEGER, count_cost, integer_cost
 
 
@@ -48,10 +48,10 @@ class FixedCosts(NamedTuple):
     degree_factorials: float
 
     @classmethod
-    def of(cls, seen: Observations) -> "FixedCosts":
-        nodes = np.bincount(seen.classes.of_node.ravel())
-        factorials = float((nodes * gammaln(seen.classes.degree + 1)).sum())
-        return cls(seen.repeats_cost, seen.precision_cost, factorials)
+    def of(cls, treatment: Treatment, cost: float, classes: DegreeClasses) -> "FixedCosts":
+        """`cost` is the sum of what `treatment.values` gave for all links."""
+        factorials = float((np.bincount(classes.of_node.ravel()) * gammaln(classes.degree + 1)).sum())
+        return cls(cost, 0.0, factorials) if treatment.counts else cls(0.0, cost + treatment.header_cost, factorials)
 
 
 class Census(NamedTuple):
@@ -147,3 +147,7 @@ def measure(code: Code, census: Census, fixed: FixedCosts) -> CodeLength:
         amounts + fixed.precision,
     )
     return CodeLength(*(float(part) / math.log(2) for part in nats))
+
+
+def nats_of(code: Code, blocks: Blocks, fixed: FixedCosts) -> float:
+    return measure(code, census_of_blocks(blocks, bool(code.directed)), fixed).total * math.log(2)

@@ -26,10 +26,16 @@ class DegreeClasses(NamedTuple):
 
 def degree_classes(degrees: Array) -> DegreeClasses:
     """Classes for degrees of shape (n, channels)."""
+    if (degrees != np.rint(degrees)).any():  # Only the degree-corrected code reads them, and it takes no fractions.
+        degrees = np.zeros_like(degrees)
     of_node = np.empty(degrees.shape, np.uint32)
     values: list[Array] = []
     for channel, column in enumerate(degrees.T):
-        distinct, index = np.unique(column, return_inverse=True)
+        if column.max() < 8 * len(column):
+            occurs = np.bincount(whole := column.astype(np.int64)) > 0
+            distinct, index = np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[whole]
+        else:
+            distinct, index = np.unique(column, return_inverse=True)
         of_node[:, channel] = index + sum(map(len, values))
         values.append(distinct)
     channels = np.repeat(np.arange(len(values)), [len(distinct) for distinct in values])
@@ -41,21 +47,14 @@ class Observations:
     """A graph's links, followed by its unobserved pairs once for each layer."""
 
     graph: Graph
+    treatment: "Treatment"
     source: Array
     target: Array
     layer: Array | None
     #: Shape (entries, planes), or None where every entry is one plain link.
     value: Array | None
-    #: Nats that no partition changes: the factorials of counts, and the precision of amounts.
-    repeats_cost: float = 0.0
-    precision_cost: float = 0.0
-    scales: tuple[amounts.Scale, ...] = ()
-    #: The weight of one link, where weights are counts.
-    unit: float = 1.0
-
-    @property
-    def planes(self) -> int:
-        return 1 if self.value is None else self.value.shape[1]
+    #: Nats that no partition changes: the factorials of counts, or the precision of amounts.
+    fixed_cost: float
 
     @property
     def channels(self) -> int:
@@ -81,18 +80,48 @@ class Observations:
 
     @cached_property
     def classes(self) -> DegreeClasses:
-        # Only the degree-corrected code reads them, and it takes no fractions.
-        whole = (self.degrees == np.rint(self.degrees)).all()
-        return degree_classes(self.degrees if whole else np.zeros_like(self.degrees))
+        return degree_classes(self.degrees)
 
 
-def observe(graph: Graph, counts: bool, scales: tuple[amounts.Scale, ...] | None = None) -> Observations:
-    """Read the weights as numbers of links if `counts`, else as amounts on single links."""
-    value, repeats, precision = None, 0.0, 0.0
-    if graph.weight is not None and counts:
-        value, repeats = graph.weight[:, None], float(gammaln(np.sort(graph.weight) + 1).sum())
-    elif graph.weight is not None:
-        value, precision, scales = _amounts(graph, graph.weight, scales)
+class Treatment(NamedTuple):
+    """How weights enter a code: as numbers of links, as amounts on single links, or not at all."""
+
+    counts: bool = False
+    #: The weight of one link, where weights are counts.
+    unit: float = 1.0
+    #: One for each layer, where weights are amounts that vary.
+    scales: tuple[amounts.Scale, ...] = ()
+
+    @property
+    def header_cost(self) -> float:
+        return amounts.HEADER * sum(scale.spread > 0 for scale in self.scales)
+
+    def values(self, weight: Array | None, layer: Array | None) -> tuple[Array | None, float]:
+        """What each link adds to its cell, and the nats for it that no partition changes."""
+        if weight is None or not (self.counts or self.scales):
+            return None, 0.0
+        if self.counts:
+            links = weight if self.unit == 1 else np.rint(weight / self.unit)
+            return links[:, None].astype(float), float(gammaln(links[links != 1] + 1).sum())
+        value, precision = np.ones((len(weight), SQUARES + 1)), 0.0
+        for index, scale in enumerate(self.scales):
+            chosen = slice(None) if layer is None else layer == index
+            value[chosen, SCORES], value[chosen, SQUARES], cost = amounts.moments(weight[chosen], scale)
+            precision += cost
+        return value, precision
+
+
+def spreads_of(weight: Array, layer: Array | None, layers: int) -> list[amounts.Spread]:
+    return [amounts.Spread.of(weight if layer is None else weight[layer == index]) for index in range(layers)]
+
+
+def as_amounts(spreads: list[amounts.Spread]) -> Treatment:
+    scales = tuple(spread.scale for spread in spreads)
+    return Treatment(scales=scales if any(scale.spread for scale in scales) else ())
+
+
+def observe(graph: Graph, treatment: Treatment) -> Observations:
+    value, cost = treatment.values(graph.weight, graph.layer)
     source, target, layer = graph.source, graph.target, graph.layer
     if graph.unobserved is not None and len(graph.unobserved):
         gaps = np.tile(graph.unobserved, (graph.layer_count, 1))
@@ -103,18 +132,4 @@ def observe(graph: Graph, counts: bool, scales: tuple[amounts.Scale, ...] | None
         value = np.zeros((len(source), GAPS + 1))
         value[: graph.edges, : seen.shape[1]] = seen
         value[graph.edges :, GAPS] = 1
-    return Observations(graph, source, target, layer, value, repeats, precision, scales or ())
-
-
-def _amounts(
-    graph: Graph, weight: Array, scales: tuple[amounts.Scale, ...] | None
-) -> tuple[Array | None, float, tuple[amounts.Scale, ...]]:
-    value, precision, used = np.ones((graph.edges, SQUARES + 1)), 0.0, []
-    for layer in range(graph.layer_count):
-        chosen = slice(None) if graph.layer is None else graph.layer == layer
-        used.append(scales[layer] if scales else amounts.scale_of(weight[chosen]))
-        value[chosen, SCORES], value[chosen, SQUARES], cost = amounts.moments(weight[chosen], used[-1])
-        precision += cost
-    if not any(scale.spread for scale in used):
-        return None, 0.0, ()
-    return value, precision, tuple(used)
+    return Observations(graph, treatment, source, target, layer, value, cost)

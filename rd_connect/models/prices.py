@@ -36,8 +36,7 @@ def prices_of(code: Code, blocks: Blocks) -> Prices:
     base = np.full((k, width), BARRED, np.float32)
     base[:, :k] = -np.log(blocks.size)
     if code.kind == DEGREE_CORRECTED:
-        counts, degrees = towards[..., LINKS].astype(np.float32), blocks.degree.T.astype(np.float32)
-        link[:, :, LINKS, :k] = degree_corrected.link_prices(counts, degrees)
+        link[:, :, LINKS, :k] = degree_corrected.link_prices(towards[..., LINKS].astype(np.float32))
         degree = np.zeros((blocks.histogram.shape[1], width), np.float32)
         degree[:, :k] = degree_corrected.degree_prices(blocks.histogram.T, blocks.size)
     else:

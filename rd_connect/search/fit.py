@@ -1,15 +1,17 @@
 """A whole fit: the search under each code that was asked for, and the shortest of them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from rd_connect.errors import OptionError, option
 from rd_connect.graph import Array, Graph
-from rd_connect.models.codings import Coding, codings_for
-from rd_connect.models.length import FixedCosts
+from rd_connect.models.codings import Coding, codings_for, fixed_costs, observations_for
+from rd_connect.models.observations import Observations, Treatment
 from rd_connect.options import Fitting
 from rd_connect.progress import Progress
 from rd_connect.search import paper
@@ -27,6 +29,7 @@ _SMALL = 50_000
 @dataclass(frozen=True, eq=False)
 class Fit:
     coding: Coding
+    seen: Observations
     #: Its node i is the graph's node `order[i]`.
     partition: Partition
     order: Array
@@ -35,45 +38,80 @@ class Fit:
 
     @property
     def labels(self) -> Array:
-        return self.in_graph_order(self.partition.labels)
-
-    def in_graph_order(self, values: Array) -> Array:
-        restored = np.empty_like(values)
-        restored[self.order] = values
-        return restored
+        return restored(self.partition.labels, self.order)
 
 
-def problems_for(codings: list[Coding], workers: Workers) -> tuple[list[Problem], Array]:
-    order = canonical_order(codings[0].seen)
-    shared = {
-        seen: (links_of(seen, order), FixedCosts.of(seen), seen.classes) for seen in {coding.seen for coding in codings}
-    }
-    return [Problem(coding.code, *shared[coding.seen], workers) for coding in codings], order
+def restored(values: Array, order: Array) -> Array:
+    """Values that were listed in `order`, back in the graph's own order."""
+    back = np.empty_like(values)
+    back[order] = values
+    return back
 
 
-def fit_full(graph: Graph, fitting: Fitting, workers: Workers, tell: Progress) -> Fit:
-    bounds, codings = bounds_for(graph, fitting.k, fitting.k_max), codings_for(graph, fitting.model)
-    problems, order = problems_for(codings, workers)
+class Setting(NamedTuple):
+    """A graph, ready for the kernels under each of its rival codes."""
+
+    problems: dict[Coding, Problem]
+    observations: dict[Treatment, Observations]
+    order: Array
+
+    @classmethod
+    def of(cls, graph: Graph, codings: Sequence[Coding], workers: Workers) -> "Setting":
+        observations, problems = observations_for(graph, codings), {}
+        order = canonical_order(observations[codings[0].treatment])
+        for treatment, seen in observations.items():
+            shared = links_of(seen, order), fixed_costs(seen), seen.classes, workers
+            problems |= {c: Problem(c.code(graph.directed, seen.classes), *shared) for c in codings if c.treatment == treatment}
+        return cls(problems, observations, order)
+
+    def fit(self, coding: Coding, partition: Partition, curve: dict[int, float]) -> Fit:
+        return Fit(coding, self.observations[coding.treatment], partition, self.order, curve)
+
+
+class Start(NamedTuple):
+    """An earlier partition."""
+
+    #: Any numbers from 0 up, and -1 for a node that is new.
+    labels: Array
+    #: Whether it was found with the same options, so that only the graph's changes need following.
+    settled: bool
+
+
+def start_labels(earlier: Array, side: Array) -> Array:
+    """Earlier labels as 0..k-1. New nodes form a block on each side, which sweeps and merges then empty."""
+    return np.asarray(np.unique(earlier.astype(np.int64) * 2 + side, return_inverse=True)[1])
+
+
+def fit_full(
+    graph: Graph, fitting: Fitting, workers: Workers, tell: Progress, start: Start | None = None, codings: Sequence[Coding] = ()
+) -> Fit:
+    bounds = bounds_for(graph, fitting.k, fitting.k_max)
+    setting = Setting.of(graph, codings or codings_for(graph, fitting.model), workers)
+    labels = (graph.sides if start is None else start_labels(start.labels, graph.sides))[setting.order]
     searches = {
-        _search(coding, Partition.of(problem, problem.links.side), bounds, fitting, tell): coding
-        for coding, problem in zip(codings, problems, strict=True)
+        new_search(coding, Partition.of(problem, labels), bounds, fitting, tell): coding
+        for coding, problem in setting.problems.items()
     }
-    if graph.edges <= _SMALL or fitting.effort == "thorough":
+    ranked = sorted(searches, key=lambda search: search.best.nats)
+    if start is not None and start.settled and ranked[0].resume():
+        winner = ranked[0]
+        winner.descend()
+    elif graph.edges <= _SMALL or fitting.effort == "thorough":
         for search in searches:
             search.run()
             search.finish()
         winner = min(searches, key=lambda search: search.best.nats)
     else:
-        winner = _race(sorted(searches, key=lambda search: search.best.nats))
+        winner = _race(ranked)
         winner.finish()
-    return Fit(searches[winner], winner.best, order, winner.curve)
+    return setting.fit(searches[winner], winner.best, winner.curve)
 
 
-def _search(coding: Coding, start: Partition, bounds: Bounds, fitting: Fitting, tell: Progress) -> Search:
+def new_search(coding: Coding, start: Partition, bounds: Bounds, fitting: Fitting, tell: Progress) -> Search:
     def report(best: Partition) -> None:
         tell(f"Searching ({coding.model}): k = {best.k}, {best.nats / math.log(2):,.0f} bits")
 
-    rng = np.random.default_rng([fitting.seed, coding.code.kind])
+    rng = np.random.default_rng([fitting.seed, start.problem.code.kind])
     return Search(start, bounds, EFFORTS[fitting.effort], rng, report)
 
 
@@ -103,7 +141,8 @@ def fit_paper(graph: Graph, fitting: Fitting, workers: Workers, tell: Progress) 
         bounds_for(graph, fitting.k, fitting.k_max),
         codings_for(graph, "poisson" if poisson else "bernoulli"),
     )
-    (problem,), order = problems_for(codings, workers)
+    setting = Setting.of(graph, codings, workers)
+    problem = setting.problems[codings[0]]
     links, rng = problem.links, np.random.default_rng(fitting.seed)
     counts = links.value[:, 0] if len(links.value) else np.ones(len(links.neighbor))
     channels = [counts * (links.channel == channel) for channel in (0, 1)] if graph.directed else [counts]
@@ -119,4 +158,4 @@ def fit_paper(graph: Graph, fitting: Fitting, workers: Workers, tell: Progress) 
         )
 
     labels, curve = paper.scan(argmax, bounds)
-    return Fit(codings[0], Partition.of(problem, labels), order, curve)
+    return setting.fit(codings[0], Partition.of(problem, labels), curve)

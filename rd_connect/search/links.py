@@ -9,8 +9,11 @@ from rd_connect.graph import Array
 from rd_connect.hashing import scrambled
 from rd_connect.kernels import kernel
 from rd_connect.models.observations import Observations
+from rd_connect.names import TextNames
 
 _REFINEMENTS = 4
+#: Labels are 16-bit, which keeps them in cache. This one marks a node that has no block yet.
+UNLABELLED = 2**16 - 1
 
 
 class Links(NamedTuple):
@@ -52,6 +55,8 @@ def name_order(nodes: Sequence[Hashable], chosen: Array) -> Array:
     """`chosen`, sorted by name. Whole numbers sort alike as numbers and as text."""
     if isinstance(nodes, range):
         return np.sort(chosen)
+    if isinstance(nodes, TextNames):
+        return np.asarray(chosen[nodes.take(chosen).order()])
     names = {index: str(nodes[index]) for index in chosen.tolist()}
     return np.array(sorted(names, key=lambda index: (len(names[index]), names[index])), np.int64)
 

@@ -1,6 +1,5 @@
 """One graph under one code: what stays fixed during a search."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,20 +9,24 @@ from rd_connect.graph import Array
 from rd_connect.kernels import kernel
 from rd_connect.models.blocks import Blocks, blocks_of, degree_powers
 from rd_connect.models.code import LINKS, Code
-from rd_connect.models.length import FixedCosts, census_of_blocks, measure
+from rd_connect.models.length import FixedCosts, nats_of
 from rd_connect.models.observations import DegreeClasses
-from rd_connect.search.links import Links
+from rd_connect.search.links import UNLABELLED, Links
 from rd_connect.workers import Workers
 
 
 @kernel
-def _count(links: Links, labels: Array, first: int, last: int, cells: Array) -> None:
-    """Add the links of nodes `first` to `last - 1` to `cells`, of shape (k, slots, planes)."""
+def count_links(links: Links, labels: Array, own: Array, cells: Array) -> None:
+    """Add each link to `cells`, of shape (k, slots, planes). `own` has the labels of the listed nodes."""
     k = np.uint64(len(cells))
-    for node in range(first, last):
-        row = cells[labels[node]]
+    for node in range(len(own)):
+        if own[node] == UNLABELLED:
+            continue
+        row = cells[own[node]]
         for entry in range(np.uint64(links.start[node]), np.uint64(links.start[node + 1])):
             slot = np.uint64(labels[links.neighbor[entry]])
+            if slot == UNLABELLED:
+                continue
             if len(links.channel):
                 slot += np.uint64(links.channel[entry]) * k
             if len(links.value):
@@ -31,6 +34,17 @@ def _count(links: Links, labels: Array, first: int, last: int, cells: Array) -> 
                     row[slot, plane] += links.value[entry, plane]
             else:
                 row[slot, LINKS] += 1
+
+
+def blocks_around(cells: Array, labels: Array, sides: Array, of_node: Array, classes: DegreeClasses) -> Blocks:
+    """The totals of a partition whose cells are counted. `of_node` has the nodes' degree classes."""
+    k, width = len(cells), len(classes.degree)
+    side = np.zeros(k, np.uint8)
+    if sides.any():
+        side[labels] = sides
+    histogram = np.bincount((labels[:, None] * np.int64(width) + of_node).ravel(), minlength=k * width).reshape(k, -1).astype(float)
+    powers = degree_powers(histogram, classes.degree, classes.channel)
+    return blocks_of(histogram.sum(axis=1) / of_node.shape[1], side, cells, powers, histogram)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +64,8 @@ class Problem:
         """`labels` runs over 0..k-1 without gaps."""
         links, k = self.links, int(labels.max()) + 1
         cells = np.zeros((k, links.degree.shape[1] * k, links.value.shape[1]))
-        _count(links, labels, 0, len(labels), cells)
-        side = np.zeros(k, np.uint8)
-        side[labels] = links.side
-        places = labels[:, None] * np.int64(len(self.classes.degree)) + links.degree_class
-        histogram = np.bincount(places.ravel(), minlength=k * len(self.classes.degree)).reshape(k, -1).astype(float)
-        powers = degree_powers(histogram, self.classes.degree, self.classes.channel)
-        return blocks_of(np.bincount(labels).astype(float), side, cells, powers, histogram)
+        count_links(links, labels, labels, cells)
+        return blocks_around(cells, labels, links.side, links.degree_class, self.classes)
 
     def nats(self, blocks: Blocks) -> float:
-        return measure(self.code, census_of_blocks(blocks, bool(self.code.directed)), self.fixed).total * math.log(2)
+        return nats_of(self.code, blocks, self.fixed)

@@ -4,6 +4,8 @@ import numpy as np
 
 from rd_connect.graph import Array
 from rd_connect.kernels import inlined
+from rd_connect.models.blocks import Blocks
+from rd_connect.models.code import LINKS
 from rd_connect.models.prices import Prices
 from rd_connect.search.bundle import CLASSES, NODES, SLOTS, Bundle
 
@@ -33,6 +35,17 @@ def price_bundle(prices: Prices, bundle: Bundle, home: int) -> None:
     if len(prices.degree):
         for index in range(bundle.extent[CLASSES]):
             _add_row(score, prices.degree, bundle.classes[index], bundle.class_size[index])
+
+
+@inlined
+def flattery(blocks: Blocks, bundle: Bundle, home: int) -> float:
+    """Home's prices count the node's own links, which favours home by at most about this many nats."""
+    total = 0.0
+    for index in range(bundle.extent[SLOTS]):
+        slot = bundle.slots[index]
+        own = bundle.cells[slot, LINKS]
+        total += own * own / (blocks.cells[home, slot, LINKS] + 1e-9)
+    return total
 
 
 @inlined

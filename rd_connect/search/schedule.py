@@ -14,6 +14,7 @@ import numpy as np
 
 from rd_connect.graph import Array
 from rd_connect.search.bounds import MOST_CELLS, Bounds
+from rd_connect.search.merging import cheapest_merges, merged_curve
 from rd_connect.search.partition import Partition
 from rd_connect.search.split import Cut, by_halves, by_neighbors, cuts_for
 
@@ -40,6 +41,9 @@ EFFORTS = {
 _DIVE = 64
 #: A sweep that gains less than this share of the code is the last of its kind.
 _ROUGH, _FINE, _FINAL = 3e-4, 1e-4, 1e-6
+#: After an earlier result: the nats that a change must gain, the most rounds of merges and splits,
+#: and the share of the code that, once gained, shows that the graph needs a whole search again.
+_INERTIA, _REPAIRS, _UPHEAVAL = 2.0, 30, 0.02
 
 
 @dataclass(eq=False)
@@ -68,6 +72,41 @@ class Search:
         # What one code finds and another does not is mostly a matter of degrees.
         self._cycle_while_gaining(cuts_for(self.best)[::-1], to_beat)
 
+    def polish(self) -> None:
+        """Mend a partition that was found another way, with sweeps and merges but no new blocks."""
+        self.settle(self.best, 3, _ROUGH)
+        self.best = self._within_bounds(self._merge_freely(self.best, _ROUGH))
+        self._offer(self.best)
+
+    def resume(self) -> bool:
+        """Adjust an earlier partition, changing only what clearly pays. Returns whether that sufficed."""
+        before, partition = self.best.nats, self.best
+        self.settle(partition, 20, 0, _INERTIA)
+        for _ in range(_REPAIRS):
+            k = partition.k
+            pairs, change = partition.best_merges()
+            pairs = pairs[change < -_INERTIA]
+            merged = len(partition.merge(pairs, np.full(len(pairs), -_INERTIA), partition.shape - self.bounds.low))
+            for cut in [] if merged else cuts_for(partition)[:-1]:
+                if partition.k < self.bounds.high[2]:
+                    partition = self._split_clearly(partition, cut)
+            if partition.k == k:
+                break
+            self.settle(partition, 20, 0, _INERTIA)
+        self.best = partition
+        return self.bounds.admit(partition.shape) and before - partition.nats < _UPHEAVAL * before
+
+    def _split_clearly(self, partition: Partition, cut: Cut) -> Partition:
+        """Split the blocks whose halves gain much, and leave every other node where it is."""
+        halves = partition.labels * 2 + (cut(partition, self.rng, self.effort.steps * 2 // 3 + 12 * (partition.k == 1)) > 0)
+        trial, family = Partition.of(partition.problem, halves), np.flatnonzero(np.bincount(halves)) // 2
+        trial.sweep(self.rng, family=family)
+        second = np.flatnonzero(np.diff(family) == 0) + 1
+        volume = np.bincount(partition.labels, partition.problem.entries)[family[second]]
+        limit = np.where((partition.shape < self.bounds.high)[trial.blocks.side[second]], 10 + 0.05 * volume, np.inf)
+        trial.merge(np.column_stack([second, second - 1]), limit, np.full(3, trial.k))
+        return trial if trial.k > partition.k and trial.nats < partition.nats else partition
+
     def _gains(self, step: Callable[[], None]) -> bool:
         before = self.best.nats
         step()
@@ -94,15 +133,20 @@ class Search:
         self.settle(trial, 20, _FINAL)
         self._offer(self._merge_freely(trial, _FINAL))
         self.descend()
+        # Several merges together can pay where no single one does.
+        k = min((k for k in self.curve if self.bounds.low[2] <= k <= self.best.k), key=self.curve.__getitem__)
+        if k < self.best.k:
+            trial = self.best.copy()
+            while trial.k > k and self._force(trial, np.r_[(trial.shape - self.bounds.low)[:2], trial.k - k], 0.3):
+                pass
+            self.settle(trial, 20, _FINAL)
+            self._offer(trial)
 
     def descend(self) -> None:
-        trial = self.best.copy()
-        floor = np.minimum(self.bounds.low, 1)
-        while trial.shape[:2].max() > 1:
-            self._force(trial, trial.shape - floor, 0.3)
-            if trial.nats < self.best.nats and self.bounds.admit(trial.shape):
-                self.settle(trial, 20, _FINAL)
-                self._offer(self._merge_freely(trial, _FINAL).copy())
+        """Complete the curve below the best k."""
+        problem = self.best.problem
+        for k, nats in merged_curve(problem.code, self.best.blocks, self.best.nats, problem.workers).items():
+            self.curve[k] = min(nats, self.curve.get(k, math.inf))
 
     def settle(self, partition: Partition, sweeps: int, tolerance: float, inertia: float = 0.0) -> None:
         for _ in range(sweeps):
@@ -175,16 +219,10 @@ class Search:
         """Make the cheapest merges, up to this share of the blocks. Returns whether there were any."""
         if room[2] <= 0:
             return False
-        pairs, change = partition.best_merges()
-        allowed = room[partition.blocks.side[pairs[:, 0]]] > 0
-        pairs, change = pairs[allowed], change[allowed]
-        if not len(pairs):
-            return False
-        quota = min(room[2], max(1, int(share * len(pairs))))
-        dearest = change[min(2 * quota, len(change)) - 1]
-        limit = np.full(len(pairs), dearest + 1e-6 * (1 + abs(dearest)))
-        self._note(partition, partition.merge(pairs, limit, np.array([room[0], room[1], quota])))
-        return True
+        problem = partition.problem
+        trail = partition.merge(*cheapest_merges(problem.code, partition.blocks, problem.workers, room, share))
+        self._note(partition, trail)
+        return len(trail) > 0
 
     def _shrink(self, partition: Partition) -> Partition:
         """Make merges that lengthen the code, for as long as the sweeps after them win it back."""

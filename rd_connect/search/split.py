@@ -16,8 +16,7 @@ Cut = Callable[[Partition, np.random.Generator, int], Array]
 
 def _members(partition: Partition) -> tuple[Array, Array]:
     """The nodes in block order, and where each block starts."""
-    labels = partition.labels.astype(np.uint16) if partition.k < 2**16 else partition.labels
-    return np.argsort(labels, kind="stable"), np.r_[0, np.cumsum(partition.blocks.size)].astype(np.int64)
+    return np.argsort(partition.labels, kind="stable"), np.r_[0, np.cumsum(partition.blocks.size)].astype(np.int64)
 
 
 def _by_pattern(partition: Partition, rng: np.random.Generator, steps: int, entries: Array) -> Array:
@@ -43,7 +42,7 @@ def by_amounts(plane: int, partition: Partition, rng: np.random.Generator, steps
     links, cells = partition.problem.links, partition.blocks.cells
     means = (cells[..., plane] / np.maximum(cells[..., LINKS], 1)).astype(np.float32)
     place = np.repeat(partition.labels * np.int64(cells.shape[1]), partition.problem.entries)
-    place += partition.labels[links.neighbor]
+    place += partition.labels.take(links.neighbor)
     if len(links.channel):
         place += links.channel * np.int64(partition.k)
     residual = (links.value[:, plane] - means.take(place)) * links.value[:, LINKS]
@@ -53,7 +52,7 @@ def by_amounts(plane: int, partition: Partition, rng: np.random.Generator, steps
 def by_degree(partition: Partition, rng: np.random.Generator, steps: int) -> Array:
     """Above or below the block's mean, in the channel where the block's degrees vary most."""
     links, blocks, labels = partition.problem.links, partition.blocks, partition.labels
-    means = blocks.degree / blocks.size[:, None]
+    means = blocks.powers[..., 0] / blocks.size[:, None]
     excess = links.degree - means[labels]
     spread = np.column_stack([np.bincount(labels, column**2) for column in excess.T]) / (means + 1e-9)
     return np.asarray(excess[np.arange(len(labels)), spread.argmax(axis=1)[labels]])

@@ -5,11 +5,11 @@ import numpy as np
 from rd_connect.graph import Array
 from rd_connect.kernels import kernel
 from rd_connect.models.blocks import Blocks
-from rd_connect.models.code import LINKS, Code
+from rd_connect.models.code import Code
 from rd_connect.models.prices import BARRED, Prices
-from rd_connect.search.bundle import SLOTS, Bundle, gather_node, transfer
+from rd_connect.search.bundle import Bundle, gather_node, transfer
 from rd_connect.search.costs import placement_cost
-from rd_connect.search.ranking import cheapest, price_bundle
+from rd_connect.search.ranking import cheapest, flattery, price_bundle
 from rd_connect.search.links import Links
 
 #: Nats by which one neighbour's move is taken to change a node's margin.
@@ -38,13 +38,7 @@ def propose(
         price_bundle(prices, bundle, home)
         at_home, score[home] = score[home], BARRED
         rival[node] = cheapest(score, prices.base.shape[1])
-        # Home's prices count the node's own links, which flatters home by about this much.
-        flattery = 0.0
-        for index in range(bundle.extent[SLOTS]):
-            slot = bundle.slots[index]
-            own = bundle.cells[slot, LINKS]
-            flattery += own * own / (blocks.cells[home, slot, LINKS] + 1e-9)
-        margin[node] = score[rival[node]] - at_home - flattery
+        margin[node] = score[rival[node]] - at_home - flattery(blocks, bundle, home)
 
 
 @kernel

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from rd_adapters.files.chunks import SplitQuoteError
@@ -12,7 +13,7 @@ from rd_adapters.files.edge_table import parted_table
 from rd_adapters.files.encoding import NotUtf8Error, decoded, legacy_decoded
 from rd_adapters.files.file import File
 from rd_adapters.files.matrix_table import as_adjacency, open_matrix_table, read_matrix_table, refuse_bare_square
-from rd_adapters.files.node_table import NodeTable, read_node_table, with_nodes
+from rd_adapters.files.node_table import read_node_table, with_nodes
 from rd_adapters.files.parquet import parted_parquet
 from rd_adapters.files.table import open_table
 from rd_adapters.files.workbook import sheet_content
@@ -120,44 +121,46 @@ def _document(content: Content, kind: str, reading: Reading) -> EdgeList:
     return read_document(content, kind, reading)
 
 
-def read_with(source: Source, reading: Reading, use: Callable[[EdgeList | PartedEdges], T], matrix: bool = False) -> T:
-    """Give `use` the edges, in parts if the file allows. It may be called again, on a better reading."""
-
-    def attempt(content: Content, file: File, is_parquet: bool) -> T:
-        if is_parquet:
-            if matrix:
-                raise OptionError(
-                    "Parquet is read as a list of edges. Use --bipartite and --weight instead of --matrix."
-                )
-            return use(parted_parquet(content, file, reading))
-        try:
-            return use(_opened(content, file, reading, matrix, whole=False))
-        except SplitQuoteError:
-            return use(_opened(content, file, reading, matrix, whole=True))
-
-    return _reading_text(_as_file(source), attempt)
-
-
-def node_table(file: File) -> NodeTable | None:
-    if file.nodes is None:
-        _refuse_settings(file, ("node_id",), "a graph without --nodes")
-        return None
-    return _reading_text(_as_file(file.nodes), lambda *found: read_node_table(*found, file.node_id))
-
-
-def in_memory(found: EdgeList | PartedEdges, file: File) -> EdgeList:
-    with Workers() as workers:
-        edges = gather(found, workers) if isinstance(found, PartedEdges) else found
-    if table := node_table(file):
-        edges = with_nodes(edges, table)
+def _completed(file: File, edges: EdgeList) -> EdgeList:
+    if file.nodes is not None:
+        edges = with_nodes(edges, _reading_text(_as_file(file.nodes), lambda *found: read_node_table(*found, file.node_id)))
     if not len(edges.nodes):
         raise empty_file(str(file.path))
     return edges
 
 
+def read_with(source: Source, reading: Reading, use: Callable[[EdgeList | PartedEdges], T], matrix: bool = False) -> T:
+    """Give `use` the edges, in parts if the file allows. It may be called again, on a better reading."""
+    given = _as_file(source)
+    if given.nodes is None:
+        _refuse_settings(given, ("node_id",), "a graph without --nodes")
+
+    def offer(found: EdgeList | PartedEdges) -> T:
+        if isinstance(found, EdgeList):
+            return use(_completed(given, found))
+        return use(replace(found, scratch=given.scratch, complete=partial(_completed, given)))
+
+    def attempt(content: Content, file: File, is_parquet: bool) -> T:
+        if is_parquet:
+            if matrix:
+                raise OptionError("Parquet is read as a list of edges. Use --bipartite and --weight instead of --matrix.")
+            return offer(parted_parquet(content, file, reading))
+        try:
+            return offer(_opened(content, file, reading, matrix, whole=False))
+        except SplitQuoteError:
+            return offer(_opened(content, file, reading, matrix, whole=True))
+
+    return _reading_text(given, attempt)
+
+
+def _in_memory(found: EdgeList | PartedEdges) -> EdgeList:
+    with Workers() as workers:
+        return gather(found, workers) if isinstance(found, PartedEdges) else found
+
+
 def read_edges(source: Source, reading: Reading) -> EdgeList:
-    return read_with(source, reading, lambda found: in_memory(found, _as_file(source)))
+    return read_with(source, reading, _in_memory)
 
 
 def read_matrix(source: Source, reading: Reading) -> EdgeList:
-    return read_with(source, reading, lambda found: in_memory(found, _as_file(source)), matrix=True)
+    return read_with(source, reading, _in_memory, matrix=True)

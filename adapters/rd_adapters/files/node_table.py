@@ -18,7 +18,7 @@ from rd_connect.edges import EdgeList
 from rd_connect.errors import InputError, plural
 from rd_connect.interning import Interner
 from rd_connect.names import TextNames
-from rd_connect.parts import name_array, padded
+from rd_connect.parts import name_array
 
 
 class NodeTable(NamedTuple):
@@ -72,7 +72,7 @@ def with_nodes(edges: EdgeList, table: NodeTable) -> EdgeList:
     names = Interner()
     names.numbers(table.nodes)
     number = names.numbers(name_array(edges.nodes))
-    attributes = {}
+    attributes, unlisted = {}, [None] * (names.count - len(table.nodes))
     for name, values in edges.attributes.items():
         attributes[name] = np.full(names.count, None)
         attributes[name][number] = values
@@ -83,12 +83,12 @@ def with_nodes(edges: EdgeList, table: NodeTable) -> EdgeList:
         target=number[edges.target],
         unobserved=None if edges.unobserved is None else number[edges.unobserved],
         attributes={name: values.tolist() for name, values in attributes.items()}
-        | padded(table.attributes, names.count),
-        notes=(*edges.notes, *unlisted_notes(table, names.count - len(table.nodes), len(number))),
+        | {name: [*values, *unlisted] for name, values in table.attributes.items()},
+        notes=(*edges.notes, *_unlisted_notes(table, len(unlisted), len(number))),
     )
 
 
-def unlisted_notes(table: NodeTable, unlisted: int, linked: int) -> list[str]:
+def _unlisted_notes(table: NodeTable, unlisted: int, linked: int) -> list[str]:
     if unlisted == linked > 0:
         raise InputError(
             f"No node in {table.name} is named by an edge. Name the column that edges refer to with --node-id."

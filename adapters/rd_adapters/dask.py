@@ -1,0 +1,91 @@
+"""Running a stream's passes on a Dask cluster.
+
+Tasks read and write a scratch folder that the client and all workers share, and are safe to repeat,
+so a worker's death costs only time.
+"""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rd_connect.errors import OptionError, RDError
+
+__all__: list[str] = []
+
+T = TypeVar("T")
+R = TypeVar("R")
+_CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
+
+
+def _attempt(task: Callable[[T], R], item: T) -> tuple[R | None, Exception | None]:
+    """Errors travel as values. Raised on a worker, each would also be logged there with a traceback."""
+    try:
+        return task(item), None
+    except Exception as error:
+        return None, error
+
+
+class _Runner:
+    def __init__(self, client: Any) -> None:
+        self._client, self.threads = client, sum(client.nthreads().values())
+
+    def map(self, task: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        from distributed import KilledWorker
+
+        futures = [self._client.submit(_attempt, task, item, pure=False) for item in items]
+        try:
+            outcomes = self._client.gather(futures)
+        except KilledWorker:
+            raise RDError("Dask workers kept dying on one task. Give each worker at least 1 GB of memory.") from None
+        finally:
+            self._client.cancel(futures)
+        for _, error in outcomes:
+            if error is not None:
+                raise error
+        return [result for result, _ in outcomes]
+
+
+def _local_client(threads: int, folder: Path, stack: ExitStack) -> Any:
+    import distributed
+
+    cluster = distributed.LocalCluster(
+        n_workers=min(threads, 8),
+        threads_per_worker=1,
+        host="127.0.0.1",
+        scheduler_port=0,
+        # The scheduler serves HTTP even without a dashboard, and by default on every interface.
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        local_directory=str(folder),
+        memory_limit=None,
+        silence_logs=logging.CRITICAL,
+    )
+    return stack.enter_context(distributed.Client(stack.enter_context(cluster), set_as_default=False))
+
+
+@contextmanager
+def cluster(wanted: Any, threads: int, folder: Path) -> Iterator[_Runner]:
+    """`wanted` is "local", a scheduler's address, or a `Client`, which is left open."""
+    try:
+        import distributed
+    except ImportError:
+        raise RDError('Dask is not installed. In the rd-connect checkout, run: pip install ".[dask]"') from None
+    with ExitStack() as stack:
+        client = wanted
+        try:
+            if wanted == "local":
+                client = _local_client(threads, folder, stack)
+            elif isinstance(wanted, str):
+                client = stack.enter_context(distributed.Client(wanted, timeout=_CONNECT_SECONDS, set_as_default=False))
+            elif not isinstance(wanted, distributed.Client):
+                raise OptionError(f'dask must be "local", an address or a Client, not {wanted!r}.')
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except OptionError:
+            raise
+        except (OSError, ValueError) as error:
+            raise RDError(f"No Dask scheduler with workers answers at {wanted} ({error}). Check the address, or use --dask local.") from None
+        if not all(client.run(folder.is_dir).values()):
+            raise RDError(f"The Dask workers cannot see {folder.parent}. Name a folder that all machines share with --scratch.")
+        yield _Runner(client)

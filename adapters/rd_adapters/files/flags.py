@@ -1,0 +1,32 @@
+"""The flags that say how to read a file."""
+
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from rd_adapters.files.file import FORMATS, File
+from rd_connect.cli.flags import stacked
+
+layer_flag: Any = click.option("--layer", metavar="NAME", help="The column whose values are separate layers.")
+file_flags: Any = stacked(
+    click.option("--source", metavar="NAME", help="The column of sources, by name or by number from 1."),
+    click.option("--target", metavar="NAME", help="The column of targets."),
+    click.option("--nodes", metavar="FILE", help="A table of nodes, with isolated ones and attributes."),
+    click.option("--node-id", metavar="NAME", help="The node table's column that edges refer to."),
+    click.option("--format", type=click.Choice(FORMATS), metavar="KIND", help=f"One of {', '.join(FORMATS)}."),
+    click.option("--encoding", metavar="NAME", help="Such as utf-8, utf-16 or cp1252."),
+    click.option("--delimiter", metavar="CHAR", help="A character, or tab or spaces."),
+    click.option("--quote", metavar="CHAR", help="The quote character, or none."),
+    click.option("--comment", metavar="CHAR", help="What starts a comment line, or none."),
+    click.option("--decimal", metavar="CHAR", help="The decimal mark: . or ,"),
+    click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
+    click.option("--skip-rows", type=int, help="Lines above the table."),
+    click.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook."),
+    click.option("--scratch", metavar="FOLDER", help="Where to unpack and spill. By default the temporary folder."),
+)
+
+
+def file_from(path: str, flags: dict[str, Any]) -> File:
+    """Takes the file's own flags out of `flags`."""
+    return File(path, **{field.name: flags.pop(field.name) for field in fields(File)[1:]})

@@ -1,0 +1,79 @@
+"""Flags that several commands share. Each has the name of its option in Python."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from rd_connect.options import EFFORTS, METHODS, MODELS, PARALLEL, BlockCount
+
+F = TypeVar("F", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path)
+
+
+def stacked(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+    def apply(command: F) -> F:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _block_count(context: click.Context, flag: click.Parameter, text: str | None) -> BlockCount:
+    if text is None:
+        return None
+    found = re.fullmatch(r"([1-9][0-9]*)|([1-9][0-9]*)?, ?([1-9][0-9]*)?", text)
+    if not found:
+        raise click.BadParameter("give a whole number from 1 up, or ROWS,COLUMNS for two modes.")
+    total, rows, columns = (int(part) if part else None for part in found.groups())
+    return total or (rows, columns)
+
+
+weight_flags: Any = stacked(
+    click.option("--weight", metavar="NAME", help="The column or property with the weights. Unused unless named."),
+    click.option("--default-weight", type=float, help="Stands in for a missing weight."),
+)
+
+reading_flags: Any = stacked(
+    click.option("--directed/--undirected", default=None, help="By default what the source says, else undirected."),
+    click.option("--bipartite", is_flag=True, help="Separate blocks for sources and for targets."),
+    weight_flags,
+    click.option(
+        "--parallel", type=click.Choice(PARALLEL), default="once", help="Take repeated edges once, or count them."
+    ),
+    click.option(
+        "--attribute", "attributes", metavar="NAME", multiple=True, help="Describe blocks by this node attribute."
+    ),
+)
+
+fitting_flags: Any = stacked(
+    click.option(
+        "--k", metavar="K", callback=_block_count, help="Exactly K blocks, or ROWS,COLUMNS. Found by default."
+    ),
+    click.option("--k-max", metavar="K", callback=_block_count, help="At most K blocks."),
+    click.option(
+        "--model", type=click.Choice(MODELS), default="auto", help="By default the one with the shortest code."
+    ),
+    click.option("--method", type=click.Choice(METHODS), default="auto", help="By default chosen by the graph's size."),
+    click.option("--sample-size", type=int, help="Nodes in the first sample of --method sampled."),
+    click.option("--references", type=int, help="Reference nodes of --method distance."),
+    click.option(
+        "--effort", type=click.Choice(EFFORTS), default="normal", show_default=True, help="How long to search."
+    ),
+    click.option("--regularity", is_flag=True, help="Also measure how random-like each pair of blocks is."),
+    click.option("--seed", type=int, default=0, show_default=True, help="Another seed may find other blocks."),
+    click.option("--threads", type=int, help="All cores by default. It changes no label."),
+)
+
+json_flag: Any = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of the summary.")
+progress_flag: Any = click.option("--progress/--no-progress", default=True, help="Report progress on standard error.")
+folder_flag: Any = click.option("-o", "--output", metavar="FOLDER", type=PATH, help="Write a result folder.")
+output_flags: Any = stacked(
+    folder_flag,
+    click.option("--report", metavar="FILE", type=PATH, help="Write a report, as one HTML file."),
+    json_flag,
+    progress_flag,
+)

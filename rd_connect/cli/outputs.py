@@ -1,0 +1,72 @@
+"""What a fitting command leaves behind: a folder, a report, and a summary on standard output."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rd_connect import folder
+from rd_connect.cli.summary import print_summary
+from rd_connect.errors import OptionError, plural
+from rd_connect.folder.names import name_column
+from rd_connect.folder.text import count_formulas
+from rd_connect.graph import Graph
+from rd_connect.output import Writer, check_file_target, write_file
+from rd_connect.records import summary_record
+from rd_connect.result import Decomposition
+
+
+@dataclass(frozen=True)
+class Outputs:
+    folder: Path | None
+    report: Path | None
+    as_json: bool
+
+    def check(self, inputs: Sequence[object] = ()) -> None:
+        """Refuse a bad place before any work is done."""
+        targets = [self.report] if self.report else []
+        if self.folder:
+            folder.check_target(self.folder)
+            own = [self.folder, *(self.folder / name for name in folder.FILES)]
+            if self.report and self.report.resolve() in map(Path.resolve, own):
+                raise OptionError(
+                    f"The report would replace {self.report}, which is part of the result. Choose another name."
+                )
+            targets += own
+        if self.report:
+            check_file_target(self.report)
+        for path in {Path(str(given)).resolve() for given in inputs if given} & set(map(Path.resolve, targets)):
+            raise OptionError(f"The output would replace the input {path}. Choose another place.")
+
+    def write(
+        self, result: Decomposition, graph: Graph | None, title: str, exports: Mapping[str, Writer] | None = None
+    ) -> list[str]:
+        """Returns sentences for the summary."""
+        said, page = [], b""
+        if self.report:
+            from rd_connect.explain.report import render
+
+            page = render(result, graph, title)
+        if self.folder:
+            folder.save(result, self.folder, exports)
+            if formulas := count_formulas(name_column(result._nodes)):
+                said.append(
+                    f"{plural(formulas, 'name')} that a spreadsheet would run got a leading apostrophe in labels.csv."
+                )
+            said.append(f"Wrote the result to {self.folder}.")
+        if self.report:
+            write_file(self.report, lambda file: file.write(page))
+            said.append(f"Wrote the report to {self.report}.")
+        return said
+
+    def tell(self, result: Decomposition, seconds: Mapping[str, float], said: Sequence[str], **more: Any) -> None:
+        if self.as_json:
+            rounded = {step: round(spent, 4) for step, spent in seconds.items()}
+            click.echo(
+                json.dumps(summary_record(result) | more | {"seconds": rounded, "notes": [*result.notes, *said]})
+            )
+        else:
+            print_summary(result, seconds, said)

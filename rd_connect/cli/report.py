@@ -1,0 +1,24 @@
+"""`rd-connect report`."""
+
+from pathlib import Path
+
+import click
+
+from rd_connect.cli.flags import PATH
+
+
+@click.command()
+@click.argument("folder", type=PATH)
+@click.option("-o", "--output", metavar="FILE", type=PATH, help="Where to write it. By default FOLDER/report.html.")
+def report(folder: Path, output: Path | None) -> None:
+    """Draw a result folder as one HTML file that works offline.
+
+    \b
+    rd-connect report result -o report.html
+    """
+    from rd_connect.cli.outputs import Outputs
+    from rd_connect.folder import FILES, load
+
+    result, outputs = load(folder), Outputs(None, output or folder / "report.html", as_json=False)
+    outputs.check([folder / name for name in FILES])
+    click.echo(*outputs.write(result, None, folder.resolve().name))

@@ -1,0 +1,1 @@
+"""What a result means: communities, roles, confidence, regularity, pictures and the report."""

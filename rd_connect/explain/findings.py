@@ -1,0 +1,71 @@
+"""The result in sentences, for the terminal, the notebook and the report."""
+
+from collections import Counter
+
+import numpy as np
+
+from rd_connect.errors import plural
+from rd_connect.records import summary_record
+from rd_connect.result import Decomposition
+
+_STRONG_MODULARITY, _UNSURE = 0.3, 0.8
+_LEFT_OUT = {"self_loops": "self-loop", "repeats": "repeated edge", "zero_weights": "zero-weight edge", "unobserved_pairs": "unobserved pair"}
+
+
+def _evidence(result: Decomposition, trivial: bool) -> str:
+    options, saved = result._provenance.options, result.bits_saved
+    if trivial and options.get("k") is None and options.get("k_max") != result.k:
+        return (
+            "No split that the search tried describes the graph more briefly: it looks random, or is too small to "
+            "show its structure. To see the best split all the same, give --k 2 (k=2)."
+        )
+    if trivial:
+        return "That is the number of blocks that was asked for."
+    if saved <= 0:
+        return f"They cost {-saved:,.0f} bits more than no blocks at all, so the graph does not support them."
+    return f"They save {saved:,.0f} bits ({saved / result.one_block_code_length:.1%}) against no blocks at all."
+
+
+def _communities(result: Decomposition) -> str:
+    count = len(set(result._meaning.community.tolist()))
+    if count == 1:
+        return "The structure is not communities: no group of blocks links mostly to itself."
+    weak = "" if result.modularity >= _STRONG_MODULARITY else " They are weak, and the blocks say more."
+    return f"The blocks form {count} communities, with modularity {result.modularity:.2f}.{weak}"
+
+
+def findings(result: Decomposition) -> list[str]:
+    """The headline first."""
+    summary = summary_record(result)
+    blocks, trivial = plural(result.k, "block"), result.k == 1 + ("row_blocks" in summary)
+    if "row_blocks" in summary:
+        blocks = f"{plural(summary['row_blocks'], 'block')} of rows and {summary['column_blocks']:,} of columns"
+    edges = plural(summary["edges"], "directed edge" if result.directed else "edge")
+    layers = f" in {plural(len(summary['layers']), 'layer')}" if "layers" in summary else ""
+    said = [f"{blocks} in {plural(summary['nodes'], 'node')} and {edges}{layers}."]
+    if result.method != "assigned":
+        said.append(_evidence(result, trivial))
+    if not trivial:
+        words = Counter(role.word for role in result.roles).most_common()
+        confidence = result.confidence[result.membership >= 0]
+        said += [_communities(result)] * bool(summary["edges"])
+        said.append("Roles: " + ", ".join(f"{count} {word}" for word, count in words) + ".")
+        said.append(f"Mean confidence is {confidence.mean():.2f}; {np.mean(confidence < _UNSURE):.0%} of the nodes are below {_UNSURE}.")
+    if result.regularity is not None:
+        flagged = np.argwhere(result._reduced.once(result.regularity.irregular))
+        pairs = ", ".join("-".join(map(str, pair)) for pair in result._numbers[flagged[:8]].tolist()) + ", ..." * (len(flagged) > 8)
+        said.append(f"{plural(len(flagged), 'pair')} of blocks {'is' if len(flagged) == 1 else 'are'} less regular than chance allows: {pairs}." if len(flagged) else "Every pair of blocks looks random.")
+    return said
+
+
+def remarks(result: Decomposition) -> list[str]:
+    """How the result came about."""
+    summary, options = summary_record(result), result._provenance.options
+    model = result.model + " (the shortest code)" * (options.get("model") == "auto")
+    method = result.method + " (by the graph's size)" * (options.get("method") == "auto" and result.method != "assigned")
+    said = [f"Model: {model}. Method: {method}. Code length: {result.code_length:,.0f} bits."]
+    summed = options.get("weight") is not None or options.get("parallel") == "count"
+    left_out = [plural(summary[name], noun) for name, noun in _LEFT_OUT.items() if summary.get(name) and not (summed and name == "repeats")]
+    said += [f"Left out: {', '.join(left_out)}."] * bool(left_out)
+    said += [f"Added up: {plural(summary['repeats'], 'repeated edge')}."] * bool(summed and summary["repeats"])
+    return [*said, *result.notes]

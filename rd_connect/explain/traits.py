@@ -1,0 +1,85 @@
+"""What the members of a block have in common: typical nodes, and over-represented attributes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+from scipy.special import ndtr, xlogy
+
+from rd_connect.graph import Array
+
+_TYPICAL, _TRAITS = 5, 3
+#: The chance that an attribute which is unrelated to the blocks shows any trait at all.
+_FALSE_ALARM = 0.01
+_LEAST_LIFT, _LEAST_SHIFT = 1.5, 0.3
+#: Numbers with more distinct values than this are measurements, not categories.
+_MOST_CATEGORIES = 50
+
+Found = list[tuple[int, float, str]]
+
+
+def typical_members(labels: Array, misfit: Array, k: int) -> list[Array]:
+    """The positions of each block's best-fitting nodes."""
+    order = np.argsort(labels, kind="stable")
+    found = []
+    for members in np.split(order, np.cumsum(np.bincount(labels, minlength=k))[:-1]):
+        if len(members) > 8 * _TYPICAL:
+            members = members[misfit[members] <= np.partition(misfit[members], _TYPICAL)[_TYPICAL]]
+        found.append(members[np.argsort(misfit[members], kind="stable")[:_TYPICAL]])
+    return found
+
+
+def _categories(name: str, blocks: Array, values: list[str], sizes: Array) -> Found:
+    index: dict[str, int] = {}
+    codes = np.array([index.setdefault(value, len(index)) for value in values], np.int64)
+    pairs, counts = np.unique(codes * len(sizes) + blocks, return_counts=True)
+    code, block = np.divmod(pairs, len(sizes))
+    overall, share = np.bincount(codes)[code] / sizes.sum(), counts / sizes[block]
+    # Chernoff's bound on the chance of so high a share, which holds without replacement too.
+    surprise = sizes[block] * (xlogy(share, share / overall) + xlogy(1 - share, (1 - share) / np.maximum(1 - overall, 1e-12)))
+    lifted = (share >= _LEAST_LIFT * overall) | (1 - share <= (1 - overall) / _LEAST_LIFT)
+    texts = list(index)
+    return [
+        (int(block[i]), float(surprise[i]), f"{name} = {texts[code[i]]} ({share[i]:.0%}, against {overall[i]:.0%} overall)")
+        for i in np.flatnonzero(lifted & (surprise > math.log(len(pairs) / _FALSE_ALARM)))
+    ]
+
+
+def _measurements(name: str, blocks: Array, values: Array, k: int) -> Found:
+    """By ranks, so that heavy tails raise no alarm."""
+    _, level, ties = np.unique(values, return_inverse=True, return_counts=True)
+    ranks, sizes = (np.cumsum(ties) - ties / 2)[level], np.bincount(blocks, minlength=k)
+    shift = np.bincount(blocks, (ranks - ranks.mean()) / ranks.std(), k) / np.maximum(sizes, 1)
+    score = np.abs(shift) * np.sqrt(sizes)
+    found = []
+    for block in np.flatnonzero((np.abs(shift) >= _LEAST_SHIFT) & (2 * ndtr(-score) < _FALSE_ALARM / k)):
+        medians = f"median {np.median(values[blocks == block]):,.6g}, against {np.median(values):,.6g} overall"
+        found.append((int(block), float(score[block] ** 2 / 2), f"{'high' if shift[block] > 0 else 'low'} {name} ({medians})"))
+    return found
+
+
+def traits(attributes: Mapping[str, Sequence[object]], membership: Array, k: int) -> list[tuple[str, ...]]:
+    """For each block, phrases for what is over-represented in it, the most surprising first."""
+    found: Found = []
+    for name, column in attributes.items():
+        # A list, such as a node's tags, counts for each of its items.
+        items = [
+            (block, item)
+            for block, value in zip(membership.tolist(), column, strict=False)
+            for item in (set(map(str, value)) if isinstance(value, list | set) else [value])
+            if item is not None and item == item and block >= 0
+        ]
+        blocks, texts = np.array([block for block, _ in items], np.int64), [str(item) for _, item in items]
+        numbers = None
+        with suppress(ValueError):
+            numbers = np.array(texts, float) if len(set(texts)) > _MOST_CATEGORIES else None
+        if numbers is not None and np.isfinite(numbers).all():
+            found += _measurements(name, blocks, numbers, k)
+        else:
+            present = [block for block, value in zip(membership.tolist(), column, strict=False) if value is not None and block >= 0]
+            found += _categories(name, blocks, texts, np.bincount(present, minlength=k))
+    phrases: list[list[str]] = [[] for _ in range(k)]
+    for block, _, phrase in sorted(found, key=lambda trait: (-trait[1], trait[2])):
+        phrases[block].append(phrase)
+    return [tuple(own[:_TRAITS]) for own in phrases]

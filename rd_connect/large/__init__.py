@@ -1,0 +1,1 @@
+"""Estimators for graphs that are too large or too sparse for the full search."""

@@ -1,0 +1,40 @@
+"""What every method finds, before blocks are numbered and explained."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rd_connect.graph import Array
+from rd_connect.models.codings import Coding
+from rd_connect.models.prices import prices_of
+from rd_connect.reduced import Reduced, reduce_graph
+from rd_connect.search.assess import Assessment, assess, joined, rows_of
+from rd_connect.search.fit import Fit
+from rd_connect.search.partition import Partition
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    coding: Coding
+    #: `labels` and `assessment` list the graph's node `order[i]` in place i.
+    order: Array
+    labels: Array
+    assessment: Assessment
+    reduced: Reduced
+    #: Nats by k, with this partition's and that of no structure among them.
+    curve: dict[int, float]
+    notes: tuple[str, ...] = ()
+
+
+def outcome_of(fit: Fit, notes: tuple[str, ...] = ()) -> Outcome:
+    partition, problem, graph = fit.partition, fit.partition.problem, fit.seen.graph
+    labels, blocks, prices = partition.labels, partition.blocks, prices_of(problem.code, partition.blocks)
+    parts = problem.workers.map(
+        lambda share: assess(rows_of(problem.links, share), labels, labels[share], blocks, prices),
+        problem.workers.shares(problem.entries + 8),
+    )
+    curve, trivial = fit.curve | {partition.k: problem.nats(blocks)}, 1 + int(np.any(blocks.side))
+    if trivial not in curve:
+        curve[trivial] = Partition.of(problem, problem.links.side).nats
+    reduced = reduce_graph(graph, fit.labels, partition.k, fit.seen)
+    return Outcome(fit.coding, fit.order, labels, joined(parts), reduced, curve, notes)
