@@ -87,7 +87,13 @@ def decompose_distances(distances: object, k: int | None = None, **options: Any)
     array, names = checked_distances(distances)
     targets = Graph(names, np.empty(0, np.int32), np.empty(0, np.int32))
     outcome, previous = fit_distance_matrix(array, targets, fitting), previous_for(fitting.previous, targets)
-    return assemble(targets, outcome, "distance", recorded_options(reading, fitting) | {"model": "poisson", "method": "distance"}, previous)
+    return assemble(
+        targets,
+        outcome,
+        "distance",
+        recorded_options(reading, fitting) | {"model": "poisson", "method": "distance"},
+        previous,
+    )
 
 
 def code_length(

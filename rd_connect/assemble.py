@@ -51,7 +51,9 @@ def _block_numbers(graph: Graph, outcome: Outcome, previous: Previous | None) ->
     return np.concatenate([continued(ancestor[part], part) for part in (range(rows), range(rows, k)) if part])[number]
 
 
-def assemble(graph: Graph, outcome: Outcome, method: str, options: dict[str, Any], previous: Previous | None = None) -> Decomposition:
+def assemble(
+    graph: Graph, outcome: Outcome, method: str, options: dict[str, Any], previous: Previous | None = None
+) -> Decomposition:
     number, order, k = _block_numbers(graph, outcome, previous), outcome.order, outcome.reduced.k
     block_order, treatment = np.argsort(number), outcome.coding.treatment
     membership, reduced = number.take(restored(outcome.labels, order)), outcome.reduced.reordered(block_order)
@@ -92,5 +94,10 @@ def assemble(graph: Graph, outcome: Outcome, method: str, options: dict[str, Any
 def renumbered(result: Decomposition, blocks: Array, community: Array) -> Decomposition:
     """The result as it is shown under numbers that may have gaps: each block's own, and its community's."""
     old = {shown: block for block, shown in enumerate(result._numbers.tolist())}
-    sentences = [re.sub(r"(?<=block )\d+", lambda found: str(blocks[old[int(found[0])]]), text) for text in result._meaning.sentences]
-    return replace(result, _numbers=blocks, _meaning=replace(result._meaning, community=community, sentences=tuple(sentences)))
+    sentences = [
+        re.sub(r"(?<=block )\d+", lambda found: str(blocks[old[int(found[0])]]), text)
+        for text in result._meaning.sentences
+    ]
+    return replace(
+        result, _numbers=blocks, _meaning=replace(result._meaning, community=community, sentences=tuple(sentences))
+    )

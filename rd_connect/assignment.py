@@ -26,7 +26,10 @@ from rd_connect.search.fit import restored
 
 def reading_for(result: Decomposition, overrides: dict[str, Any]) -> Reading:
     """The options that the result's own graph was read with."""
-    saved = {name: result._provenance.options.get(name) for name in ("bipartite", "weight", "default_weight", "parallel", "layer")}
+    saved = {
+        name: result._provenance.options.get(name)
+        for name in ("bipartite", "weight", "default_weight", "parallel", "layer")
+    }
     return Reading(**(saved | {"directed": result.directed} | overrides))
 
 
@@ -38,25 +41,39 @@ def _with_layers(graph: Graph, reduced: Reduced) -> Graph:
         graph = replace(graph, weight=np.ones(graph.edges))
     if not graph.edges or not (graph.layers or reduced.layers):
         return replace(graph, layer=np.zeros(0, np.int32) if reduced.layers else None, layers=reduced.layers)
-    names = [f"{name} positive".lstrip() if reduced.negative and not graph.negative else name for name in graph.layers or [""]]
+    names = [
+        f"{name} positive".lstrip() if reduced.negative and not graph.negative else name
+        for name in graph.layers or [""]
+    ]
     for name in set(names) - set(reduced.layers):
         known = ", ".join(map(repr, reduced.layers)) or "none"
-        raise InputError(f"The result knows no layer or sign {name!r}; it has {known}. Leave those edges out, or fit again.")
-    layer = np.array([reduced.layers.index(name) for name in names], np.int32)[0 if graph.layer is None else graph.layer]
+        raise InputError(
+            f"The result knows no layer or sign {name!r}; it has {known}. Leave those edges out, or fit again."
+        )
+    layer = np.array([reduced.layers.index(name) for name in names], np.int32)[
+        0 if graph.layer is None else graph.layer
+    ]
     return replace(graph, layer=np.broadcast_to(layer, graph.edges), layers=reduced.layers, negative=reduced.negative)
 
 
 def _totals(reduced: Reduced, treatment: Treatment, size: Array, planes: int, classes: int) -> Blocks:
     """The result's totals, as they would be for blocks of these sizes at the same densities."""
     links = reduced.weights / treatment.unit if treatment.counts and reduced.weights is not None else reduced.edges
-    tables = [np.zeros_like(links) if table is None else table for table in (links, reduced.scores, reduced.squares, None)]
+    tables = [
+        np.zeros_like(links) if table is None else table for table in (links, reduced.scores, reduced.squares, None)
+    ]
     side = np.zeros(reduced.k, np.uint8) if reduced.side is None else reduced.side
-    cells = np.stack(tables[:planes], axis=-1) * (pairs_between(size, side).clip(0) / np.maximum(reduced.pairs, 1))[..., None]
+    cells = (
+        np.stack(tables[:planes], axis=-1)
+        * (pairs_between(size, side).clip(0) / np.maximum(reduced.pairs, 1))[..., None]
+    )
     if reduced.directed:
         cells = np.stack([cells, cells.swapaxes(1, 2)], axis=1).reshape(-1, *cells.shape[1:])
     # No degrees are saved, and a new node's would not be comparable: the histogram stays flat.
     flat, powers = np.repeat(size[:, None], classes, axis=1), np.zeros((reduced.k, len(cells), 3))
-    return blocks_of(size, side, np.ascontiguousarray(cells.swapaxes(0, 1)).reshape(reduced.k, -1, planes), powers, flat)
+    return blocks_of(
+        size, side, np.ascontiguousarray(cells.swapaxes(0, 1)).reshape(reduced.k, -1, planes), powers, flat
+    )
 
 
 def assign(result: Decomposition, graph: Graph) -> Decomposition:
@@ -67,7 +84,9 @@ def assign(result: Decomposition, graph: Graph) -> Decomposition:
     known = (at >= 0) & (result.membership[at] >= 0)
     if not known.any():
         raise InputError("The graph has none of the result's nodes. Give the new nodes' links to nodes that it knows.")
-    coding = Coding(result.model, Treatment(provenance.counts, provenance.unit, tuple(Scale(*scale) for scale in provenance.scales)))
+    coding = Coding(
+        result.model, Treatment(provenance.counts, provenance.unit, tuple(Scale(*scale) for scale in provenance.scales))
+    )
     seen = observe(graph, coding.treatment)
     order = canonical_order(seen)
     links, code = links_of(seen, order), coding.code(graph.directed, seen.classes)
@@ -77,7 +96,9 @@ def assign(result: Decomposition, graph: Graph) -> Decomposition:
     among_known = (known[graph.source] & known[graph.target]).any()
     size = np.maximum(np.bincount(result.membership[at[known]], minlength=k) if among_known else saved.sizes, 0.5)
     shape = links.value.shape[1], len(seen.classes.degree)
-    blocks = _totals(saved, coding.treatment, size if result.model != "degree-corrected" else saved.sizes.clip(0.5), *shape)
+    blocks = _totals(
+        saved, coding.treatment, size if result.model != "degree-corrected" else saved.sizes.clip(0.5), *shape
+    )
     prices = prices_of(code, blocks)
     prices.base[:, :k] += np.log(blocks.size / saved.sizes.clip(0.5))
     first = found = assess(links, labels, labels, blocks, prices)
@@ -95,11 +116,18 @@ def assign(result: Decomposition, graph: Graph) -> Decomposition:
     confidence = rounded_confidence(restored(first.confidence, order))
     placed = np.flatnonzero(membership >= 0)
     covered, own = graph.induced(placed), membership[placed]
-    bits = [shortest_length(covered, np.unique(part, return_inverse=True)[1], [coding]).total for part in (own, covered.sides)]
+    bits = [
+        shortest_length(covered, np.unique(part, return_inverse=True)[1], [coding]).total
+        for part in (own, covered.sides)
+    ]
     typical = typical_members(own, restored(first.misfit, order)[placed], k)
-    notes = [f"{plural(len(placed) - int(known.sum()), 'new node')} got a block; {known.sum():,} known ones kept theirs."]
+    notes = [
+        f"{plural(len(placed) - int(known.sum()), 'new node')} got a block; {known.sum():,} known ones kept theirs."
+    ]
     if unassigned := graph.n - len(placed):
-        notes.append(f"{plural(unassigned, 'node')} had no usable link, and so no block: the first is {graph.nodes[int(membership.argmin())]!r}.")
+        notes.append(
+            f"{plural(unassigned, 'node')} had no usable link, and so no block: the first is {graph.nodes[int(membership.argmin())]!r}."
+        )
     return replace(
         result,
         method="assigned",

@@ -144,7 +144,9 @@ def _two_sided(edges: EdgeList) -> EdgeList:
     return sided
 
 
-def sides_by_role(nodes: Sequence[Hashable], is_source: Array, is_target: Array) -> tuple[Sequence[Hashable], Array, Array]:
+def sides_by_role(
+    nodes: Sequence[Hashable], is_source: Array, is_target: Array
+) -> tuple[Sequence[Hashable], Array, Array]:
     """The nodes with those on both sides listed again, their sides, and each node's place as a target."""
     both = np.flatnonzero(is_source & is_target)
     as_target = np.arange(len(nodes), dtype=np.int32)
@@ -192,4 +194,6 @@ def _signs_as_layers(graph: Graph) -> Graph:
 def with_signs(graph: Graph, used: Array) -> Graph:
     """The graph with its layers renamed. `used` lists 2 * layer + (weight < 0), where that occurs."""
     names = [f"{name} {sign}".lstrip() for name in graph.layers or [""] for sign in ("positive", "negative")]
-    return replace(graph, layers=tuple(names[index] for index in used), negative=tuple(np.flatnonzero(used % 2).tolist()))
+    return replace(
+        graph, layers=tuple(names[index] for index in used), negative=tuple(np.flatnonzero(used % 2).tolist())
+    )

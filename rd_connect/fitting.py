@@ -39,16 +39,26 @@ def should_stream(parted: PartedEdges, fitting: Fitting) -> bool:
 
 
 def require_room(edges: int, reading: Reading) -> None:
-    extras = (reading.weight is not None or reading.parallel == "count") * 200 + (reading.layer is not None or bool(reading.directed)) * 60
-    require_memory((70 + extras) * edges, f"Holding {edges:,} edges", f"Stream them from a CSV or Parquet file with {option('method', 'sampled')}.")
+    extras = (reading.weight is not None or reading.parallel == "count") * 200 + (
+        reading.layer is not None or bool(reading.directed)
+    ) * 60
+    require_memory(
+        (70 + extras) * edges,
+        f"Holding {edges:,} edges",
+        f"Stream them from a CSV or Parquet file with {option('method', 'sampled')}.",
+    )
 
 
 def _start(previous: Previous | None, reading: Reading, fitting: Fitting) -> Start | None:
-    return None if previous is None else Start(previous.blocks, previous.same_options(recorded_options(reading, fitting)))
+    return (
+        None if previous is None else Start(previous.blocks, previous.same_options(recorded_options(reading, fitting)))
+    )
 
 
 @contextmanager
-def _passes_on(fitting: Fitting, workers: Workers, scratch: str | PathLike[str] | None, spill: bool) -> Iterator[tuple[Store, Runner]]:
+def _passes_on(
+    fitting: Fitting, workers: Workers, scratch: str | PathLike[str] | None, spill: bool
+) -> Iterator[tuple[Store, Runner]]:
     with ExitStack() as stack:
         store = stack.enter_context(scratch_store(scratch)) if spill or fitting.dask is not None else Store()
         if fitting.dask is None:
@@ -61,14 +71,20 @@ def decompose_graph(graph: Graph, reading: Reading, fitting: Fitting) -> Decompo
     previous = previous_for(fitting.previous, graph)
     if fitting.method == "sampled" and graph.unobserved is not None:
         raise OptionError(f"The sampled method does not take unobserved pairs. Use {option('method', 'full')}.")
-    method = "sampled" if _samples(fitting, graph.edges) and graph.unobserved is None else fitting.method.replace("auto", "full")
+    method = (
+        "sampled"
+        if _samples(fitting, graph.edges) and graph.unobserved is None
+        else fitting.method.replace("auto", "full")
+    )
     if method != "sampled":
         require_room(graph.edges, reading)
     with reporting(fitting.progress) as tell, Workers(fitting.threads) as workers:
         start = _start(previous, reading, fitting)
         if method == "sampled":
             with _passes_on(fitting, workers, None, spill=False) as (store, runner):
-                outcome = fit_sampled(stream_of_graph(graph, fitting.seed, store, runner), fitting, workers, tell, start)
+                outcome = fit_sampled(
+                    stream_of_graph(graph, fitting.seed, store, runner), fitting, workers, tell, start
+                )
         elif method == "distance":
             from rd_connect.large.distance import fit_distance
 
@@ -85,7 +101,9 @@ def _with_regularity(result: Decomposition, graph: Graph, seed: int, tell: Progr
     from rd_connect.explain.regularity import measure_regularity
 
     tell("Measuring regularity")
-    return replace(result, regularity=measure_regularity(graph, result.membership, result.model == "degree-corrected", seed))
+    return replace(
+        result, regularity=measure_regularity(graph, result.membership, result.model == "degree-corrected", seed)
+    )
 
 
 def decompose_stream(stream: Stream, reading: Reading, fitting: Fitting) -> Decomposition:
@@ -103,7 +121,10 @@ def decompose_stream(stream: Stream, reading: Reading, fitting: Fitting) -> Deco
 @contextmanager
 def spilled(parted: PartedEdges, reading: Reading, fitting: Fitting) -> Iterator[Stream]:
     """The edges as a stream in a scratch folder, which goes when the block ends, however it ends."""
-    with Workers(fitting.threads) as workers, _passes_on(fitting, workers, parted.scratch, spill=True) as (store, runner):
+    with (
+        Workers(fitting.threads) as workers,
+        _passes_on(fitting, workers, parted.scratch, spill=True) as (store, runner),
+    ):
         with reporting(fitting.progress) as tell:
             tell(f"Sorting about {parted.rows:,} rows into batches")
             stream = stream_of_parts(parted, reading, fitting, store, runner)

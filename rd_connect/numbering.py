@@ -27,7 +27,11 @@ def ancestors(labels: Array, earlier: Array, k: int) -> Array:
     found, taken = np.full(k, -1), set()
     for index in np.argsort(-shared, kind="stable").tolist():
         before, group = divmod(int(pairs[index]), k)
-        if found[group] < 0 and before not in taken and shared[index] >= _SURVIVAL * min(old_sizes[before], sizes[group]):
+        if (
+            found[group] < 0
+            and before not in taken
+            and shared[index] >= _SURVIVAL * min(old_sizes[before], sizes[group])
+        ):
             found[group] = numbers[before]
             taken.add(before)
     return found

@@ -89,7 +89,9 @@ class Fitting:
         check_whole("threads", self.threads)
         for name, method in (("sample_size", "sampled"), ("references", "distance"), ("dask", "sampled")):
             if getattr(self, name) is not None and self.method != method:
-                raise OptionError(f"{option(name, ...)} belongs to {option('method', method)}. Add that, or leave it out.")
+                raise OptionError(
+                    f"{option(name, ...)} belongs to {option('method', method)}. Add that, or leave it out."
+                )
         check_whole("sample_size", self.sample_size, least=2)
         check_whole("references", self.references, least=2)
         for name in ("k", "k_max"):

@@ -54,16 +54,18 @@ def previous_for(given: Any, graph: Graph) -> Previous | None:
     """From a result, its folder, or a mapping from node to block number."""
     if given is None or isinstance(given, Previous):
         return given
-    if callable(given):  # An adapter's own, which needs the graph to line its labels up.
-        return previous_for(given(graph), graph)
     if isinstance(given, str | os.PathLike):
         given = load(given)
     if isinstance(given, Decomposition):
         if (given._reduced.side is None) != (graph.side is None):
             raise OptionError("Only one of the graph and the previous result is bipartite. Read both the same way.")
         at = positions_in(given._nodes, given._node_sides, graph)
-        found = Previous(_picked(given.membership, at), _picked(given.community_membership, at), given._provenance.options)
-    elif isinstance(given, Mapping) and all(isinstance(block, Integral) and 0 <= int(block) < 2**31 for block in given.values()):
+        found = Previous(
+            _picked(given.membership, at), _picked(given.community_membership, at), given._provenance.options
+        )
+    elif isinstance(given, Mapping) and all(
+        isinstance(block, Integral) and 0 <= int(block) < 2**31 for block in given.values()
+    ):
         blocks = np.array([given.get(node, -1) for node in graph.nodes], np.int64)
         found = Previous(blocks, np.full(graph.n, -1), None)
     else:

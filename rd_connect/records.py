@@ -80,7 +80,9 @@ def block_records(result: Decomposition) -> list[Record]:
 
 def flat_block_records(result: Decomposition) -> list[Record]:
     """For formats that hold no lists."""
-    return [block | {name: " | ".join(block[name]) for name in ("typical", "traits")} for block in block_records(result)]
+    return [
+        block | {name: " | ".join(block[name]) for name in ("typical", "traits")} for block in block_records(result)
+    ]
 
 
 def link_columns(result: Decomposition) -> dict[str, list[Any]]:

@@ -85,7 +85,11 @@ def cluster(wanted: Any, threads: int, folder: Path) -> Iterator[_Runner]:
         except OptionError:
             raise
         except (OSError, ValueError) as error:
-            raise RDError(f"No Dask scheduler with workers answers at {wanted} ({error}). Check the address, or use --dask local.") from None
+            raise RDError(
+                f"No Dask scheduler with workers answers at {wanted} ({error}). Check the address, or use --dask local."
+            ) from None
         if not all(client.run(folder.is_dir).values()):
-            raise RDError(f"The Dask workers cannot see {folder.parent}. Name a folder that all machines share with --scratch.")
+            raise RDError(
+                f"The Dask workers cannot see {folder.parent}. Name a folder that all machines share with --scratch."
+            )
         yield _Runner(client)

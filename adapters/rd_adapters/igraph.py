@@ -54,7 +54,9 @@ def read_edges(graph: Any, reading: Reading) -> EdgeList:
     ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
     side = _sides(graph) if reading.bipartite else None
     attributes = {name: graph.vs[name] for name in graph.vs.attributes() if reading.attributes}
-    edges = EdgeList(_nodes(graph), ends[0::2], ends[1::2], directed=graph.is_directed(), side=side, attributes=attributes)
+    edges = EdgeList(
+        _nodes(graph), ends[0::2], ends[1::2], directed=graph.is_directed(), side=side, attributes=attributes
+    )
     return attribute_values(edges, reading, set(graph.es.attributes()), lambda name: graph.es[name])
 
 

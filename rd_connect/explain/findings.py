@@ -9,7 +9,12 @@ from rd_connect.records import summary_record
 from rd_connect.result import Decomposition
 
 _STRONG_MODULARITY, _UNSURE = 0.3, 0.8
-_LEFT_OUT = {"self_loops": "self-loop", "repeats": "repeated edge", "zero_weights": "zero-weight edge", "unobserved_pairs": "unobserved pair"}
+_LEFT_OUT = {
+    "self_loops": "self-loop",
+    "repeats": "repeated edge",
+    "zero_weights": "zero-weight edge",
+    "unobserved_pairs": "unobserved pair",
+}
 
 
 def _evidence(result: Decomposition, trivial: bool) -> str:
@@ -50,11 +55,19 @@ def findings(result: Decomposition) -> list[str]:
         confidence = result.confidence[result.membership >= 0]
         said += [_communities(result)] * bool(summary["edges"])
         said.append("Roles: " + ", ".join(f"{count} {word}" for word, count in words) + ".")
-        said.append(f"Mean confidence is {confidence.mean():.2f}; {np.mean(confidence < _UNSURE):.0%} of the nodes are below {_UNSURE}.")
+        said.append(
+            f"Mean confidence is {confidence.mean():.2f}; {np.mean(confidence < _UNSURE):.0%} of the nodes are below {_UNSURE}."
+        )
     if result.regularity is not None:
         flagged = np.argwhere(result._reduced.once(result.regularity.irregular))
-        pairs = ", ".join("-".join(map(str, pair)) for pair in result._numbers[flagged[:8]].tolist()) + ", ..." * (len(flagged) > 8)
-        said.append(f"{plural(len(flagged), 'pair')} of blocks {'is' if len(flagged) == 1 else 'are'} less regular than chance allows: {pairs}." if len(flagged) else "Every pair of blocks looks random.")
+        pairs = ", ".join("-".join(map(str, pair)) for pair in result._numbers[flagged[:8]].tolist()) + ", ..." * (
+            len(flagged) > 8
+        )
+        said.append(
+            f"{plural(len(flagged), 'pair')} of blocks {'is' if len(flagged) == 1 else 'are'} less regular than chance allows: {pairs}."
+            if len(flagged)
+            else "Every pair of blocks looks random."
+        )
     return said
 
 
@@ -62,10 +75,16 @@ def remarks(result: Decomposition) -> list[str]:
     """How the result came about."""
     summary, options = summary_record(result), result._provenance.options
     model = result.model + " (the shortest code)" * (options.get("model") == "auto")
-    method = result.method + " (by the graph's size)" * (options.get("method") == "auto" and result.method != "assigned")
+    method = result.method + " (by the graph's size)" * (
+        options.get("method") == "auto" and result.method != "assigned"
+    )
     said = [f"Model: {model}. Method: {method}. Code length: {result.code_length:,.0f} bits."]
     summed = options.get("weight") is not None or options.get("parallel") == "count"
-    left_out = [plural(summary[name], noun) for name, noun in _LEFT_OUT.items() if summary.get(name) and not (summed and name == "repeats")]
+    left_out = [
+        plural(summary[name], noun)
+        for name, noun in _LEFT_OUT.items()
+        if summary.get(name) and not (summed and name == "repeats")
+    ]
     said += [f"Left out: {', '.join(left_out)}."] * bool(left_out)
     said += [f"Added up: {plural(summary['repeats'], 'repeated edge')}."] * bool(summed and summary["repeats"])
     return [*said, *result.notes]

@@ -66,7 +66,9 @@ def _binned(result: Decomposition, graph: Graph, blocks: list[Array]) -> Array:
         widths.append(np.bincount(place[nodes]))
     weight = np.ones(graph.edges) if graph.weight is None else graph.weight
     if graph.layer is not None:
-        weight = weight * result._reduced.signs.ravel()[graph.layer] if graph.layers == result._reduced.layers else weight
+        weight = (
+            weight * result._reduced.signs.ravel()[graph.layer] if graph.layers == result._reduced.layers else weight
+        )
     image = np.zeros((len(widths[0]), len(widths[1])))
     for source, target in [(graph.source, graph.target), (graph.target, graph.source)][: 2 - graph.directed]:
         row, column = bins[0][source], bins[1][target]
@@ -92,15 +94,25 @@ def plot_adjacency(result: Decomposition, graph: object = None, ax: Any = None) 
     if graph is None:
         image, edges = (result.weight_sums / np.maximum(reduced.pairs, 1))[np.ix_(*blocks)], (columns, rows)
     else:
-        image = _binned(result, graph if isinstance(graph, Graph) else read_graph(graph, reading_for(result, {})), blocks)
+        image = _binned(
+            result, graph if isinstance(graph, Graph) else read_graph(graph, reading_for(result, {})), blocks
+        )
         edges = np.linspace(0, columns[-1], image.shape[1] + 1), np.linspace(0, rows[-1], image.shape[0] + 1)
     colors, norm = _scale(image)
     mesh = ax.pcolormesh(*edges, np.ma.masked_equal(image, 0), cmap=colors, norm=norm, rasterized=True)
     if graph is None or reduced.weights is not None or len(np.unique(image)) > 2:
         label = "share of pairs linked" if reduced.weights is None else "mean weight"
         ax.figure.colorbar(mesh, ax=ax, shrink=0.7, label=label)
-    names = ("rows", "columns") if reduced.side is not None else ("sources", "targets") if result.directed else ("nodes",) * 2
-    for axis, order, cuts, line, name in zip((ax.yaxis, ax.xaxis), blocks, (rows, columns), (ax.axhline, ax.axvline), names, strict=True):
+    names = (
+        ("rows", "columns")
+        if reduced.side is not None
+        else ("sources", "targets")
+        if result.directed
+        else ("nodes",) * 2
+    )
+    for axis, order, cuts, line, name in zip(
+        (ax.yaxis, ax.xaxis), blocks, (rows, columns), (ax.axhline, ax.axvline), names, strict=True
+    ):
         many = len(order) > _MOST_LABELS // 2
         community = community_ranks(result)[order]
         for cut, between_communities in zip(cuts[1:-1], np.diff(community) != 0, strict=True):
@@ -130,23 +142,55 @@ def _strongest_links(result: Decomposition) -> tuple[Array, Array, Array]:
 def plot_reduced(result: Decomposition, ax: Any = None) -> Any:
     """The reduced graph: a disc for each block, coloured by community, and its strongest links."""
     ax, place, colors = _axes(ax), block_positions(result), block_colors(result)
-    area = np.maximum(result.sizes / result.sizes.sum() * min(7000, 1500 * result.k), 130 if result.k <= _MOST_LABELS else 10)
+    area = np.maximum(
+        result.sizes / result.sizes.sum() * min(7000, 1500 * result.k), 130 if result.k <= _MOST_LABELS else 10
+    )
     source, target, weight = _strongest_links(result)
     widths = 0.3 + 6 * np.sqrt(weight) * min(1, 4 / np.sqrt(result.k))
     if result.directed and len(source) <= _MOST_ARROWS:
         for one, other, width in zip(source, target, widths, strict=True):
             gaps = {"shrinkA": np.sqrt(area[one]) / 2, "shrinkB": np.sqrt(area[other]) / 2 + width}
             style = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=0.12", "mutation_scale": 8 + 1.5 * width}
-            ax.add_patch(FancyArrowPatch(place[one], place[other], linewidth=width * 0.7, color="#8a8a8a", zorder=1, **gaps, **style))
+            ax.add_patch(
+                FancyArrowPatch(
+                    place[one], place[other], linewidth=width * 0.7, color="#8a8a8a", zorder=1, **gaps, **style
+                )
+            )
     else:
-        ax.add_collection(LineCollection(list(np.stack([place[source], place[target]], axis=1)), linewidths=widths, colors="#999999", alpha=0.6, zorder=1))
+        ax.add_collection(
+            LineCollection(
+                list(np.stack([place[source], place[target]], axis=1)),
+                linewidths=widths,
+                colors="#999999",
+                alpha=0.6,
+                zorder=1,
+            )
+        )
     ax.scatter(*place.T, s=area, c=colors, edgecolors="white", linewidths=0.7, zorder=2)
     for block in np.flatnonzero(area >= 100):
         ink = "white" if colors[block] in (COLORS[0], COLORS[2], COLORS[5]) else "black"
-        ax.text(*place[block], str(result._numbers[block]), ha="center", va="center", color=ink, fontsize=7 + 3 * (area[block] > 400))
+        ax.text(
+            *place[block],
+            str(result._numbers[block]),
+            ha="center",
+            va="center",
+            color=ink,
+            fontsize=7 + 3 * (area[block] > 400),
+        )
         if result.k <= 12:
-            below = {"xytext": (0, -np.sqrt(area[block]) / 2 - 3), "textcoords": "offset points", "ha": "center", "va": "top"}
-            ax.annotate(result.roles[block].word, place[block], fontsize=8, bbox={"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5}, **below)
+            below = {
+                "xytext": (0, -np.sqrt(area[block]) / 2 - 3),
+                "textcoords": "offset points",
+                "ha": "center",
+                "va": "top",
+            }
+            ax.annotate(
+                result.roles[block].word,
+                place[block],
+                fontsize=8,
+                bbox={"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5},
+                **below,
+            )
     _legend(ax, result, colors)
     ax.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
     ax.set_axis_off()
@@ -154,10 +198,23 @@ def plot_reduced(result: Decomposition, ax: Any = None) -> Any:
 
 
 def _legend(ax: Any, result: Decomposition, colors: list[str]) -> None:
-    names = {color: "others" if color == GREY else str(number) for color, number in zip(colors, result._meaning.community, strict=True)}
+    names = {
+        color: "others" if color == GREY else str(number)
+        for color, number in zip(colors, result._meaning.community, strict=True)
+    }
     if len(names) > 1:
-        marks = [Line2D([], [], marker="o", linestyle="", color=color, label=names[color]) for color in (*COLORS, GREY) if color in names]
-        layout = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.04), "ncols": 8, "handletextpad": 0, "columnspacing": 0.6}
+        marks = [
+            Line2D([], [], marker="o", linestyle="", color=color, label=names[color])
+            for color in (*COLORS, GREY)
+            if color in names
+        ]
+        layout = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, 0.04),
+            "ncols": 8,
+            "handletextpad": 0,
+            "columnspacing": 0.6,
+        }
         ax.legend(handles=marks, title="community", frameon=False, fontsize=8, title_fontsize=8, **layout)
 
 

@@ -30,7 +30,9 @@ def _side(cell: Array, node: Array, n: int) -> _Side:
     return _Side(of_entry, keys // n, degree)
 
 
-def _top_values(cell: Array, ends: tuple[Array, Array], shape: tuple[Array, Array], by_degree: bool, rng: np.random.Generator) -> Array:
+def _top_values(
+    cell: Array, ends: tuple[Array, Array], shape: tuple[Array, Array], by_degree: bool, rng: np.random.Generator
+) -> Array:
     """Each cell's largest singular value, once what its density or its degrees predict is taken out."""
     cells, n = len(shape[0]), int(max(ends[0].max(), ends[1].max())) + 1
     rows, columns = (_side(cell, end, n) for end in ends)
@@ -41,7 +43,9 @@ def _top_values(cell: Array, ends: tuple[Array, Array], shape: tuple[Array, Arra
         factor, scale = [np.r_[side.degree, np.zeros(cells)] for side in (rows, columns)], 1 / links
     else:
         absent = [size - np.bincount(side.cell) for side, size in zip((rows, columns), shape, strict=True)]
-        factor = [np.r_[np.ones(len(side.cell)), np.sqrt(rest)] for side, rest in zip((rows, columns), absent, strict=True)]
+        factor = [
+            np.r_[np.ones(len(side.cell)), np.sqrt(rest)] for side, rest in zip((rows, columns), absent, strict=True)
+        ]
         scale = links / (shape[0] * shape[1])
     forward = sp.csr_array((np.ones(len(cell)), (rows.of_entry, columns.of_entry)), (len(owner[0]), len(owner[1])))
     vector, length = rng.standard_normal(len(owner[1])), np.zeros(cells)
@@ -62,7 +66,9 @@ def measure_regularity(graph: Graph, labels: Array, by_degree: bool, seed: int =
     if not graph.directed:
         turned = labels[source] > labels[target]
         source, target = np.where(turned, target, source), np.where(turned, source, target)
-    places, cell, links = np.unique(labels[source] * np.int64(k) + labels[target], return_inverse=True, return_counts=True)
+    places, cell, links = np.unique(
+        labels[source] * np.int64(k) + labels[target], return_inverse=True, return_counts=True
+    )
     first, second = np.divmod(places, k)
     shape, mirrored = (sizes[first], sizes[second]), (first == second)[cell] & (not graph.directed)
     density = links * (1 + ((first == second) & (not graph.directed))) / (shape[0] * shape[1])

@@ -27,7 +27,13 @@ _IRREGULAR_ROWS, _NOTEBOOK_ROWS = 50, 8
 
 @cache
 def _templates() -> jinja2.Environment:
-    return jinja2.Environment(loader=jinja2.PackageLoader(__package__), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
 
 
 def _picture(draw: Callable[[Any], object], size: tuple[float, float]) -> str:
@@ -46,7 +52,10 @@ def _index(result: Decomposition, count: int) -> dict[str, Any]:
     ordered = list(names.take(order))
     shared = [0] * len(ordered)
     if count > 5000:
-        shared[1:] = (len(os.path.commonprefix(pair)) if pair[1].isascii() else 0 for pair in zip(ordered, ordered[1:], strict=False))
+        shared[1:] = (
+            len(os.path.commonprefix(pair)) if pair[1].isascii() else 0
+            for pair in zip(ordered, ordered[1:], strict=False)
+        )
     percent = np.rint(result.confidence[order] * 100).astype(int)
     return {
         "shared": shared,
@@ -75,19 +84,28 @@ def render(result: Decomposition, graph: object, title: str) -> bytes:
 
     index, covered = _search_data(result)
     irregular = [link for link in link_records(result) if link["irregular"]] if result.regularity else []
-    page = _templates().get_template("report.html").render(
-        title=title,
-        findings=findings(result),
-        remarks=remarks(result),
-        blocks=[block | {"color": color} for block, color in zip(block_records(result), plots.block_colors(result), strict=True)],
-        irregular=sorted(irregular, key=lambda link: link["chance_value"] / link["singular_value"])[:_IRREGULAR_ROWS],
-        shows_links=graph is not None,
-        adjacency=_picture(lambda ax: plots.plot_adjacency(result, graph, ax), (5.8, 5.2)),
-        reduced=_picture(lambda ax: plots.plot_reduced(result, ax), (5.8, 5.2)) if result.k > 1 else None,
-        curve=_picture(lambda ax: plots.plot_curve(result, ax), (5.8, 3.2)) if len(result.curve) > 1 else None,
-        index=index,
-        covered=covered,
-        nodes=len(result.membership),
+    page = (
+        _templates()
+        .get_template("report.html")
+        .render(
+            title=title,
+            findings=findings(result),
+            remarks=remarks(result),
+            blocks=[
+                block | {"color": color}
+                for block, color in zip(block_records(result), plots.block_colors(result), strict=True)
+            ],
+            irregular=sorted(irregular, key=lambda link: link["chance_value"] / link["singular_value"])[
+                :_IRREGULAR_ROWS
+            ],
+            shows_links=graph is not None,
+            adjacency=_picture(lambda ax: plots.plot_adjacency(result, graph, ax), (5.8, 5.2)),
+            reduced=_picture(lambda ax: plots.plot_reduced(result, ax), (5.8, 5.2)) if result.k > 1 else None,
+            curve=_picture(lambda ax: plots.plot_curve(result, ax), (5.8, 3.2)) if len(result.curve) > 1 else None,
+            index=index,
+            covered=covered,
+            nodes=len(result.membership),
+        )
     )
     return page.encode()
 
@@ -99,6 +117,13 @@ def save_report(result: Decomposition, path: str | os.PathLike[str], graph: obje
 
 def notebook_view(result: Decomposition) -> str:
     blocks = sorted(block_records(result), key=lambda block: -block["size"])
-    return _templates().get_template("notebook.html").render(
-        findings=findings(result), remarks=remarks(result), blocks=blocks[:_NOTEBOOK_ROWS], more=max(result.k - _NOTEBOOK_ROWS, 0)
+    return (
+        _templates()
+        .get_template("notebook.html")
+        .render(
+            findings=findings(result),
+            remarks=remarks(result),
+            blocks=blocks[:_NOTEBOOK_ROWS],
+            more=max(result.k - _NOTEBOOK_ROWS, 0),
+        )
     )

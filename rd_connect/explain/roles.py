@@ -17,7 +17,9 @@ class _Pattern:
 
     def __init__(self, reduced: Reduced, community: Array) -> None:
         positive = reduced.signs.ravel() > 0
-        table = (reduced.edges if reduced.weights is None else reduced.weights)[positive if positive.any() else ~positive]
+        table = (reduced.edges if reduced.weights is None else reduced.weights)[
+            positive if positive.any() else ~positive
+        ]
         flow, own = table.sum(axis=0), np.eye(reduced.k, dtype=bool)
         ends = link_ends(reduced, flow)
         self.two_mode, self.directed, self.community = reduced.side is not None, reduced.directed, community
@@ -34,7 +36,9 @@ class _Pattern:
         hubs = (self.degree >= _CORE_DEGREE * self.degree[:, None]) & (self.density > self.inside[:, None])
         self.cores = hubs & ((self.inside >= self.density / 2) | (reduced.sizes <= 2))
         self.core = (self.share * self.cores).argmax(axis=1)
-        self.is_periphery = ((self.share * self.cores).sum(axis=1) > np.maximum(np.diag(self.share), 0.3)) & (not self.two_mode)
+        self.is_periphery = ((self.share * self.cores).sum(axis=1) > np.maximum(np.diag(self.share), 0.3)) & (
+            not self.two_mode
+        )
 
 
 def _role(p: _Pattern, block: int) -> tuple[str, str]:
@@ -45,12 +49,21 @@ def _role(p: _Pattern, block: int) -> tuple[str, str]:
     if len(share) == 1:
         return "whole", "It is the whole graph."
     if p.directed and inside < _MOSTLY and p.outward[block] >= _ONE_WAY:
-        return "source", f"It sends {p.outward[block]:.0%} of what it has with other blocks, and has most with block {partner}."
+        return (
+            "source",
+            f"It sends {p.outward[block]:.0%} of what it has with other blocks, and has most with block {partner}.",
+        )
     if p.directed and inside < _MOSTLY and p.outward[block] <= 1 - _ONE_WAY:
-        return "sink", f"It receives {1 - p.outward[block]:.0%} of what it has with other blocks, and has most with block {partner}."
+        return (
+            "sink",
+            f"It receives {1 - p.outward[block]:.0%} of what it has with other blocks, and has most with block {partner}.",
+        )
     if p.is_periphery[block]:
         core = int(p.core[block])
-        return "periphery", f"It leans on the busier block {core}: {share[core]:.0%} of its {p.links} there, {inside:.0%} inside."
+        return (
+            "periphery",
+            f"It leans on the busier block {core}: {share[core]:.0%} of its {p.links} there, {inside:.0%} inside.",
+        )
     if (dependants := np.flatnonzero(p.is_periphery & (p.core == block))).size:
         other = int(dependants[p.share[block, dependants].argmax()])
         ratio = p.degree[block] / p.degree[other]
@@ -60,12 +73,22 @@ def _role(p: _Pattern, block: int) -> tuple[str, str]:
         return "side", f"It links across: {with_partner} with block {partner}, {inside:.0%} inside."
     by_community = np.bincount(p.community, share * (np.arange(len(share)) != block))
     if inside < _MOSTLY and len(by_community) > 1 and np.sort(by_community)[-2] >= _BRIDGE_SHARE:
-        first, second = (int((share * (p.community == group) * (np.arange(len(share)) != block)).argmax()) for group in np.argsort(-by_community)[:2])
+        first, second = (
+            int((share * (p.community == group) * (np.arange(len(share)) != block)).argmax())
+            for group in np.argsort(-by_community)[:2]
+        )
         parts = np.sort(by_community)[::-1]
-        return "bridge", f"It joins two communities: {parts[0]:.0%} of its {p.links} with that of block {first}, {parts[1]:.0%} with that of block {second}."
+        return (
+            "bridge",
+            f"It joins two communities: {parts[0]:.0%} of its {p.links} with that of block {first}, {parts[1]:.0%} with that of block {second}.",
+        )
     if inside >= _MOSTLY or p.inside[block] >= p.density[block, p.closest[block]]:
         times = p.inside[block] / max(p.density[block, p.closest[block]], 1e-300)
-        detail = f", where it is {times:,.1f} times as dense as towards block {p.closest[block]}" if 1.05 < times < 1e6 else ""
+        detail = (
+            f", where it is {times:,.1f} times as dense as towards block {p.closest[block]}"
+            if 1.05 < times < 1e6
+            else ""
+        )
         return "community", f"It keeps {inside:.0%} of its {p.links} inside{detail}."
     return "mixed", f"It fits no simple pattern: {with_partner} with block {partner}, {inside:.0%} inside."
 

@@ -37,11 +37,17 @@ def _categories(name: str, blocks: Array, values: list[str], sizes: Array) -> Fo
     code, block = np.divmod(pairs, len(sizes))
     overall, share = np.bincount(codes)[code] / sizes.sum(), counts / sizes[block]
     # Chernoff's bound on the chance of so high a share, which holds without replacement too.
-    surprise = sizes[block] * (xlogy(share, share / overall) + xlogy(1 - share, (1 - share) / np.maximum(1 - overall, 1e-12)))
+    surprise = sizes[block] * (
+        xlogy(share, share / overall) + xlogy(1 - share, (1 - share) / np.maximum(1 - overall, 1e-12))
+    )
     lifted = (share >= _LEAST_LIFT * overall) | (1 - share <= (1 - overall) / _LEAST_LIFT)
     texts = list(index)
     return [
-        (int(block[i]), float(surprise[i]), f"{name} = {texts[code[i]]} ({share[i]:.0%}, against {overall[i]:.0%} overall)")
+        (
+            int(block[i]),
+            float(surprise[i]),
+            f"{name} = {texts[code[i]]} ({share[i]:.0%}, against {overall[i]:.0%} overall)",
+        )
         for i in np.flatnonzero(lifted & (surprise > math.log(len(pairs) / _FALSE_ALARM)))
     ]
 
@@ -55,7 +61,9 @@ def _measurements(name: str, blocks: Array, values: Array, k: int) -> Found:
     found = []
     for block in np.flatnonzero((np.abs(shift) >= _LEAST_SHIFT) & (2 * ndtr(-score) < _FALSE_ALARM / k)):
         medians = f"median {np.median(values[blocks == block]):,.6g}, against {np.median(values):,.6g} overall"
-        found.append((int(block), float(score[block] ** 2 / 2), f"{'high' if shift[block] > 0 else 'low'} {name} ({medians})"))
+        found.append(
+            (int(block), float(score[block] ** 2 / 2), f"{'high' if shift[block] > 0 else 'low'} {name} ({medians})")
+        )
     return found
 
 
@@ -77,7 +85,11 @@ def traits(attributes: Mapping[str, Sequence[object]], membership: Array, k: int
         if numbers is not None and np.isfinite(numbers).all():
             found += _measurements(name, blocks, numbers, k)
         else:
-            present = [block for block, value in zip(membership.tolist(), column, strict=False) if value is not None and block >= 0]
+            present = [
+                block
+                for block, value in zip(membership.tolist(), column, strict=False)
+                if value is not None and block >= 0
+            ]
             found += _categories(name, blocks, texts, np.bincount(present, minlength=k))
     phrases: list[list[str]] = [[] for _ in range(k)]
     for block, _, phrase in sorted(found, key=lambda trait: (-trait[1], trait[2])):

@@ -19,7 +19,9 @@ def to_json(result: Decomposition) -> dict[str, Any]:
     places = np.nonzero(reduced.once(reduced.edges))
     cells = dict(zip(("layer", "source", "target"), places, strict=True))
     cells |= {name: getattr(reduced, name)[places] for name in _TABLES if getattr(reduced, name) is not None}
-    regularity = result.regularity and {name: table[places[1:]].tolist() for name, table in result.regularity._asdict().items()}
+    regularity = result.regularity and {
+        name: table[places[1:]].tolist() for name, table in result.regularity._asdict().items()
+    }
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -74,7 +76,14 @@ def _meaning_from(stored: dict[str, Any], k: int, n: int) -> Meaning:
     words, sentences = (tuple(str(stored[name][block]) for block in range(k)) for name in ("words", "sentences"))
     typical = tuple(tuple(range(n)[node] for node in stored["typical"][block]) for block in range(k))
     traits = tuple(tuple(map(str, stored["traits"][block])) for block in range(k))
-    return Meaning(np.array(stored["community"], np.int64).reshape(k), float(stored["modularity"]), words, sentences, typical, traits)
+    return Meaning(
+        np.array(stored["community"], np.int64).reshape(k),
+        float(stored["modularity"]),
+        words,
+        sentences,
+        typical,
+        traits,
+    )
 
 
 def fields_from(model: dict[str, Any], n: int) -> dict[str, Any]:

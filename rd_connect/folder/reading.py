@@ -67,7 +67,9 @@ def load(folder: str | os.PathLike[str]) -> Decomposition:
             raise _damaged(folder, "labels.csv has changed since it was written")
         if np.bincount(membership + 1, minlength=len(model["numbers"]) + 1)[1:].tolist() != model["reduced"]["sizes"]:
             raise _damaged(folder, "labels.csv and model.json disagree on the sizes of the blocks")
-        sides = np.zeros(len(names)) if model["reduced"]["side"] is None else pc.equal(table["side"], "target").to_numpy()
+        sides = (
+            np.zeros(len(names)) if model["reduced"]["side"] is None else pc.equal(table["side"], "target").to_numpy()
+        )
         return Decomposition(
             _nodes=restore(names, model["node_types"]),
             _node_sides=sides.astype(np.uint8),

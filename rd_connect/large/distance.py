@@ -30,7 +30,9 @@ def fit_distance(graph: Graph, fitting: Fitting, workers: Workers, tell: Progres
         if unsupported is not None:
             raise OptionError(f"The distance method does not take {name}. Use {option('method', 'full')}.")
     wanted = min(graph.n, fitting.references or max(32, min(_REFERENCES, _MOST_DISTANCES // graph.n)))
-    needed = graph.n * (2 * wanted + 8 * _DIRECTIONS + 160 * workers.threads) + 8 * wanted * (wanted + 3 * min(graph.n, 1 << 15))
+    needed = graph.n * (2 * wanted + 8 * _DIRECTIONS + 160 * workers.threads) + 8 * wanted * (
+        wanted + 3 * min(graph.n, 1 << 15)
+    )
     require_memory(needed, f"A fit with {wanted:,} references", f"Use fewer, or {option('method', 'sampled')}.")
     bounds, rng = bounds_for(graph, fitting.k, fitting.k_max), np.random.default_rng(fitting.seed)
     setting = Setting.of(graph, codings_for(graph, fitting.model), workers)

@@ -38,7 +38,9 @@ def checked_distances(distances: Any) -> tuple[Array, Sequence[Hashable]]:
     if array.ndim != 2 or len(array) < 2 or not array.shape[1]:
         raise InputError(f"The distances have the shape {array.shape}. Give two or more references x targets.")
     for row, column in np.argwhere(~(array >= 0))[:1]:
-        raise InputError(f"The distance at row {row}, column {column} is {array[row, column]}. Give 0 or more, or inf for unreachable.")
+        raise InputError(
+            f"The distance at row {row}, column {column} is {array[row, column]}. Give 0 or more, or inf for unreachable."
+        )
     return array.T, list(distances.columns) if hasattr(distances, "columns") else range(array.shape[1])
 
 
@@ -52,7 +54,9 @@ def _log_odds(points: Array, centers: Array, sizes: Array) -> Array:
     """Each point's log density under each of some round Gaussians of one spread."""
     squares = cdist(points, centers, "sqeuclidean")
     variance = squares.min(axis=1).mean() / points.shape[1] + 1e-4 * points.var() + 1e-12
-    return np.asarray(np.log(sizes / sizes.sum() + 1e-300) - squares / (2 * variance) - points.shape[1] / 2 * np.log(variance))
+    return np.asarray(
+        np.log(sizes / sizes.sum() + 1e-300) - squares / (2 * variance) - points.shape[1] / 2 * np.log(variance)
+    )
 
 
 def _choose_k(points: Array, most: int, rng: np.random.Generator) -> int:
@@ -61,7 +65,11 @@ def _choose_k(points: Array, most: int, rng: np.random.Generator) -> int:
         centers = find_centers(points, k, rng)
         sizes = np.bincount(cdist(points, centers).argmin(axis=1), minlength=k)
         costs.append(-logsumexp(_log_odds(points, centers, sizes), axis=1).mean())
-    toll = _LEAST_GAIN + (points.shape[1] + 1) * math.log(len(points)) / len(points) - _LEAST_SHARE * np.diff(costs).min(initial=0)
+    toll = (
+        _LEAST_GAIN
+        + (points.shape[1] + 1) * math.log(len(points)) / len(points)
+        - _LEAST_SHARE * np.diff(costs).min(initial=0)
+    )
     return int(np.argmin(costs + toll * np.arange(len(costs)))) + 1
 
 
@@ -72,7 +80,10 @@ def _poisson_nats(distances: Array, labels: Array) -> float:
     for row in distances.T:
         finite = np.isfinite(row)
         values = row[finite].astype(float)
-        totals, counts = np.bincount(labels[finite], values, len(sizes)), np.bincount(labels[finite], minlength=len(sizes))
+        totals, counts = (
+            np.bincount(labels[finite], values, len(sizes)),
+            np.bincount(labels[finite], minlength=len(sizes)),
+        )
         nats += (totals - xlogy(totals, totals / np.maximum(counts, 1))).sum()
         nats += integer_cost(np.floor(totals) + 1).sum() + gammaln(values + 1).sum()
     return float(nats)
@@ -87,7 +98,9 @@ def _filled(labels: Array, k: int) -> Array:
 
 def _assessment(embedding: Embedding, labels: Array, directions: int) -> Assessment:
     n, k, placed = len(labels), int(labels.max()) + 1, embedding.placed
-    found = Assessment(labels, np.full(n, UNLABELLED, np.uint16), np.full(n, 1 / k, np.float32), np.full(n, np.inf, np.float32))
+    found = Assessment(
+        labels, np.full(n, UNLABELLED, np.uint16), np.full(n, 1 / k, np.float32), np.full(n, np.inf, np.float32)
+    )
     if len(placed):
         points, own, rows = embedding.points[:, :directions], labels[placed], np.arange(len(placed))
         sizes = np.bincount(own, minlength=k)
@@ -114,4 +127,6 @@ def fit_distance_matrix(distances: Array, targets: Graph, fitting: Fitting) -> O
     if unplaced := targets.n - len(embedding.placed):
         notes.append(f"{plural(unplaced, 'target')} that no reference reaches joined the largest block.")
     coding, assessment = Coding("poisson", Treatment(counts=True)), _assessment(embedding, labels, directions)
-    return Outcome(coding, np.arange(targets.n), labels, assessment, reduce_graph(targets, labels, k), curve, tuple(notes))
+    return Outcome(
+        coding, np.arange(targets.n), labels, assessment, reduce_graph(targets, labels, k), curve, tuple(notes)
+    )

@@ -53,7 +53,9 @@ def embed(distances: Array, unreached: float, directions: int, rng: np.random.Ge
     fitted -= center
     strengths, axes = np.linalg.eigh(fitted.T @ fitted / len(fitted))
     axes = axes[:, ::-1][:, :directions]
-    points = [((chunk - center) @ axes).astype(np.float32) for chunk in _chunks(distances, placed, useful, unreached, beyond)]
+    points = [
+        ((chunk - center) @ axes).astype(np.float32) for chunk in _chunks(distances, placed, useful, unreached, beyond)
+    ]
     return Embedding(placed, np.concatenate(points), np.maximum(strengths[::-1], 0))
 
 

@@ -13,7 +13,9 @@ _LANES = 64
 
 
 @kernel
-def _advance(links: Links, frontier: Array, fresh: Array, seen: Array, arriving: Array, depth: int, hops: Array, reached: Array) -> int:
+def _advance(
+    links: Links, frontier: Array, fresh: Array, seen: Array, arriving: Array, depth: int, hops: Array, reached: Array
+) -> int:
     """Take up to 64 breadth-first searches one step on. Returns how many nodes it put into `reached`.
 
     `fresh` has, for each node of the frontier, a bit for each search that has just got there.

@@ -123,7 +123,9 @@ class _Labeller:
             blocks = estimate.blocks.take(np.arange(estimate.blocks.k))
             pairs, change = best_merges(self.code, blocks, Workers(1))
             pairs = pairs[change < -self.inertia]
-            blocks, number, changes = merge(self.code, blocks, pairs, np.full(len(pairs), -self.inertia), blocks.shape - self.bounds.low)
+            blocks, number, changes = merge(
+                self.code, blocks, pairs, np.full(len(pairs), -self.inertia), blocks.shape - self.bounds.low
+            )
             if not len(changes):
                 return estimate
             estimate = _Estimate(number[estimate.labels], blocks, nats_of(self.code, blocks, self.passes.fixed))
@@ -131,7 +133,12 @@ class _Labeller:
 
 def _none_emptied(old: Array, new: Array) -> Array:
     """`new`, in which a block that would be left empty keeps its old members."""
-    while len(lost := np.flatnonzero(np.bincount(old, minlength=UNLABELLED + 1)[:-1].astype(bool) > np.bincount(new, minlength=UNLABELLED + 1)[:-1].astype(bool))):
+    while len(
+        lost := np.flatnonzero(
+            np.bincount(old, minlength=UNLABELLED + 1)[:-1].astype(bool)
+            > np.bincount(new, minlength=UNLABELLED + 1)[:-1].astype(bool)
+        )
+    ):
         new = np.where(np.isin(old, lost), old, new)
     return new
 

@@ -57,7 +57,9 @@ class _Merged(NamedTuple):
     spreads: list[Spread]
 
 
-def put_rows(store: Store, number: int, source: Array, target: Array, weight: Array | None, layer: Array | None) -> None:
+def put_rows(
+    store: Store, number: int, source: Array, target: Array, weight: Array | None, layer: Array | None
+) -> None:
     for name, column in (("source", source), ("target", target), ("weight", weight), ("layer", layer)):
         if column is not None:
             store.put(f"rows-{number}-{name}", column)
@@ -66,7 +68,10 @@ def put_rows(store: Store, number: int, source: Array, target: Array, weight: Ar
 def _sort_part(layout: _Layout, part: SpilledPart) -> tuple[Array, int]:
     """Returns some of the keys, and the number of self-loops."""
     store, name = layout.store, f"rows-{part.number}"
-    source, target = (store.get(map_name).take(store.get(f"{name}-{end}")) for map_name, end in zip(part.maps, ("source", "target"), strict=True))
+    source, target = (
+        store.get(map_name).take(store.get(f"{name}-{end}"))
+        for map_name, end in zip(part.maps, ("source", "target"), strict=True)
+    )
     key = np.empty((2, len(source)), np.int64)
     for row, (node, neighbor) in zip(key, ((source, target), (target, source)), strict=True):
         np.left_shift(node, layout.node_bits, out=row, dtype=np.int64)
@@ -107,9 +112,14 @@ def _merge_batch(layout: _Layout, parts: list[int], nodes: range) -> _Merged:
         key, weight = key[weight != 0], weight[weight != 0]
     elif layout.count:
         weight = np.ones(len(key))
-    channel = (key & (1 << layout.channel_bits) - 1).astype(np.uint16) if layout.channel_bits else np.empty(0, np.uint16)
+    channel = (
+        (key & (1 << layout.channel_bits) - 1).astype(np.uint16) if layout.channel_bits else np.empty(0, np.uint16)
+    )
     store.put(f"start-{nodes.start}", np.searchsorted(key, bounds))
-    store.put(f"neighbor-{nodes.start}", (key >> layout.channel_bits).astype(np.uint32) & np.uint32((1 << layout.node_bits) - 1))
+    store.put(
+        f"neighbor-{nodes.start}",
+        (key >> layout.channel_bits).astype(np.uint32) & np.uint32((1 << layout.node_bits) - 1),
+    )
     store.put(f"channel-{nodes.start}", channel)
     spreads = []
     if weight is not None:
@@ -120,12 +130,22 @@ def _merge_batch(layout: _Layout, parts: list[int], nodes: range) -> _Merged:
 
 
 def sort_into_stream(
-    outline: Graph, order: Array, parts: Sequence[SpilledPart], weighted: bool, count: bool, store: Store, runner: Runner
+    outline: Graph,
+    order: Array,
+    parts: Sequence[SpilledPart],
+    weighted: bool,
+    count: bool,
+    store: Store,
+    runner: Runner,
 ) -> StoredStream:
     directed, channels = outline.directed, outline.layer_count * (1 + outline.directed)
-    layout = _Layout(store, outline.n.bit_length(), (channels - 1).bit_length(), directed, outline.layer_count, weighted, count)
+    layout = _Layout(
+        store, outline.n.bit_length(), (channels - 1).bit_length(), directed, outline.layer_count, weighted, count
+    )
     if layout.node_bits + layout.row_shift > 62:
-        raise InputError(f"{outline.n:,} nodes in {outline.layer_count} layers are too many to number. Use fewer layers.")
+        raise InputError(
+            f"{outline.n:,} nodes in {outline.layer_count} layers are too many to number. Use fewer layers."
+        )
     sorted_parts = runner.map(partial(_sort_part, layout), parts)
     store.drop("rows-")
     probes = np.sort(np.concatenate([np.empty(0, np.int64), *(keys for keys, _ in sorted_parts)]))
@@ -140,7 +160,9 @@ def sort_into_stream(
     left_out = {**outline.left_out, **{name: number for name, number in found.items() if number}}
     outline = replace(outline, left_out=left_out, counted=outline.counted or (count and repeats > 0))
     weighted = weighted or outline.counted
-    spreads = [reduce(Spread.joined, column) for column in zip(*(batch.spreads for batch in merged), strict=True) if weighted]
+    spreads = [
+        reduce(Spread.joined, column) for column in zip(*(batch.spreads for batch in merged), strict=True) if weighted
+    ]
     signed, used = None, np.flatnonzero([spread.number for spread in spreads])
     if (used % 2).any():
         layer = np.zeros(len(spreads), np.uint16)

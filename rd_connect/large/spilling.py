@@ -62,7 +62,9 @@ def _parse(store: Store, reading: Reading, model: str, run: list[tuple[int, Part
         if weight is not None:
             if reading.default_weight is None and (gaps := np.isnan(weight)).any():
                 missing, first_missing = missing + int(gaps.sum()), first_missing or edges.describe(int(gaps.argmax()))
-            weight = checked_weights(edges, weight, reading.default_weight or 0, "whole" if model == "poisson" else None)
+            weight = checked_weights(
+                edges, weight, reading.default_weight or 0, "whole" if model == "poisson" else None
+            )
         check_layer_count(len(edges.layers))
         put_rows(store, number, edges.source, edges.target, weight, edges.layer)
         layers[number] = list(edges.layers)
@@ -81,14 +83,18 @@ def _merged_names(store: Store, firsts: list[int]) -> tuple[Sequence[Hashable], 
     names, numbers = Interner(), []
     for first in firsts:
         ends, text = store.get(f"names-{first}-ends"), store.get(f"names-{first}-text")
-        numbers.append(names.numbers(pa.LargeStringArray.from_buffers(len(ends) - 1, pa.py_buffer(ends), pa.py_buffer(text))))
+        numbers.append(
+            names.numbers(pa.LargeStringArray.from_buffers(len(ends) - 1, pa.py_buffer(ends), pa.py_buffer(text)))
+        )
     return TextNames(names.names()), numbers
 
 
 def stream_of_parts(parted: PartedEdges, reading: Reading, fitting: Fitting, store: Store, runner: Runner) -> Stream:
     parsers = min(runner.threads, _MOST_PARSERS) if isinstance(runner, Workers) else runner.threads
     shares = [share.tolist() for share in np.array_split(np.arange(len(parted.parts)), parsers) if len(share)]
-    runs = runner.map(partial(_parse, store, reading, fitting.model), [[(i, parted.parts[i]) for i in share] for share in shares])
+    runs = runner.map(
+        partial(_parse, store, reading, fitting.model), [[(i, parted.parts[i]) for i in share] for share in shares]
+    )
     if missing := sum(run.missing for run in runs):
         raise missing_weights(missing, next(run.first_missing for run in runs if run.missing))
     if not any(run.layers for run in runs):
@@ -102,7 +108,18 @@ def stream_of_parts(parted: PartedEdges, reading: Reading, fitting: Fitting, sto
     layers = sorted({name for run in runs for own in run.layers.values() for name in own})
     check_layer_count(len(layers))
     directed = not reading.bipartite and bool(parted.directed if reading.directed is None else reading.directed)
-    outline, as_target = Graph(names, _NONE, _NONE, directed, layers=tuple(layers), notes=parted.notes, attributes=named_attributes(attributes, reading)), None
+    outline, as_target = (
+        Graph(
+            names,
+            _NONE,
+            _NONE,
+            directed,
+            layers=tuple(layers),
+            notes=parted.notes,
+            attributes=named_attributes(attributes, reading),
+        ),
+        None,
+    )
     if reading.bipartite:
         roles = np.zeros((2, len(names)), bool)
         for share, number in zip(shares, numbers, strict=True):
@@ -118,6 +135,10 @@ def stream_of_parts(parted: PartedEdges, reading: Reading, fitting: Fitting, sto
         if as_target is not None:
             store.put(maps[1], rank[as_target[number]])
         for part, own_layers in run.layers.items():
-            parts.append(SpilledPart(part, maps, np.array([layers.index(name) for name in own_layers]) if layers else None))
+            parts.append(
+                SpilledPart(part, maps, np.array([layers.index(name) for name in own_layers]) if layers else None)
+            )
     del numbers, rank
-    return sort_into_stream(outline, order, parts, reading.weight is not None, reading.parallel == "count", store, runner)
+    return sort_into_stream(
+        outline, order, parts, reading.weight is not None, reading.parallel == "count", store, runner
+    )

@@ -16,7 +16,9 @@ from rd_connect.graph import Array
 
 
 def _no_room(place: object, error: OSError) -> RDError:
-    return RDError(f"Could not write to {place}: {error.strerror or error}. Make room, or name another folder with --scratch.")
+    return RDError(
+        f"Could not write to {place}: {error.strerror or error}. Make room, or name another folder with --scratch."
+    )
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ class Store:
 
     def get(self, name: str) -> Array:
         """The array, mapped so that only what is used gets read. Do not change it."""
-        return self.held[name] if self.folder is None else np.asarray(np.load(self.folder / f"{name}.npy", mmap_mode="c"))
+        return (
+            self.held[name] if self.folder is None else np.asarray(np.load(self.folder / f"{name}.npy", mmap_mode="c"))
+        )
 
     def drop(self, prefix: str) -> None:
         for name in [name for name in self.held if name.startswith(prefix)]:

@@ -43,7 +43,12 @@ class Shelf(NamedTuple):
 
 
 def _visit(
-    shelf: Shelf, task: Callable[[Batch], R], treatment: Treatment, names: tuple[str, str], degree: Array | None, nodes: range
+    shelf: Shelf,
+    task: Callable[[Batch], R],
+    treatment: Treatment,
+    names: tuple[str, str],
+    degree: Array | None,
+    nodes: range,
 ) -> R:
     store, share = shelf.store, slice(nodes.start, nodes.stop)
     neighbor, channel, weight = shelf.entries(nodes.start, slice(None))
@@ -92,7 +97,9 @@ class StoredStream(Stream):
             self.shelf.store.put(self._shared[kind][1], array)
         return self._shared[kind][1]
 
-    def visit(self, task: Callable[[Batch], R], treatment: Treatment, labels: Array, classes: DegreeClasses | None) -> list[R]:
+    def visit(
+        self, task: Callable[[Batch], R], treatment: Treatment, labels: Array, classes: DegreeClasses | None
+    ) -> list[R]:
         names = self._share("labels", labels), "" if classes is None else self._share("classes", classes.of_node)
         degree = None if classes is None else classes.degree
         return self.runner.map(partial(_visit, self.shelf, task, treatment, names, degree), self.batches)
@@ -102,17 +109,25 @@ class StoredStream(Stream):
         index[kept] = np.arange(len(kept))
         parts = self.runner.map(partial(_induced, self.shelf, self._share("index", index)), self.batches)
         source, target, layer, weight = (
-            np.concatenate([part for part in column if part is not None] or [np.empty(0, np.int32)]) for column in zip(*parts, strict=True)
+            np.concatenate([part for part in column if part is not None] or [np.empty(0, np.int32)])
+            for column in zip(*parts, strict=True)
         )
         return replace(
             subgraph_outline(self, kept),
             source=source,
             target=target,
-            layer=(layer.astype(np.int32) if len(layer) else np.zeros(len(source), np.int32)) if self.outline.layers else None,
+            layer=(layer.astype(np.int32) if len(layer) else np.zeros(len(source), np.int32))
+            if self.outline.layers
+            else None,
             weight=weight.astype(float) if self.shelf.weighted else None,
         )
 
 
 def subgraph_outline(stream: Stream, kept: Array) -> Graph:
     outline, chosen = stream.outline, stream.order[kept]
-    return replace(outline, nodes=taken(outline.nodes, chosen), side=None if outline.side is None else outline.side[chosen], attributes={})
+    return replace(
+        outline,
+        nodes=taken(outline.nodes, chosen),
+        side=None if outline.side is None else outline.side[chosen],
+        attributes={},
+    )

@@ -72,7 +72,9 @@ class Stream(ABC):
         """The subgraph on these ascending nodes."""
 
     @abstractmethod
-    def visit(self, task: Callable[[Batch], R], treatment: Treatment, labels: Array, classes: DegreeClasses | None) -> list[R]:
+    def visit(
+        self, task: Callable[[Batch], R], treatment: Treatment, labels: Array, classes: DegreeClasses | None
+    ) -> list[R]:
         """`task` of each batch, in order. A batch may hold, for each node, just its sums by block."""
 
 
@@ -80,7 +82,9 @@ def _degrees(channels: int, batch: Batch) -> tuple[Array, float]:
     links = batch.links
     if channels == 1 and not len(links.value):
         return np.diff(links.start).astype(float)[:, None], 0.0
-    place = np.repeat(np.arange(len(batch.own)) * channels, np.diff(links.start)) + (links.channel if channels > 1 else 0)
+    place = np.repeat(np.arange(len(batch.own)) * channels, np.diff(links.start)) + (
+        links.channel if channels > 1 else 0
+    )
     degrees = np.bincount(place, links.value[:, LINKS] if len(links.value) else None, len(batch.own) * channels)
     return degrees.reshape(-1, channels).astype(float), batch.fixed_cost
 

@@ -62,7 +62,9 @@ class Spread(NamedTuple):
         number, gap = self.number + other.number, other.mean - self.mean
         share = other.number / max(number, 1)
         scatter = self.scatter + other.scatter + gap**2 * self.number * share
-        return Spread(number, self.mean + gap * share, scatter, np.union1d(self.levels, other.levels)[: MOST_LEVELS + 1])
+        return Spread(
+            number, self.mean + gap * share, scatter, np.union1d(self.levels, other.levels)[: MOST_LEVELS + 1]
+        )
 
     @property
     def scale(self) -> Scale:

@@ -66,5 +66,7 @@ def shortest_length(graph: Graph, labels: Array, codings: Sequence[Coding]) -> C
     lengths = []
     for treatment, seen in observations_for(graph, codings).items():
         census, fixed = census_of_labels(seen, labels), fixed_costs(seen)
-        lengths += [measure(c.code(graph.directed, seen.classes), census, fixed) for c in codings if c.treatment == treatment]
+        lengths += [
+            measure(c.code(graph.directed, seen.classes), census, fixed) for c in codings if c.treatment == treatment
+        ]
     return min(lengths, key=lambda length: length.total)

@@ -94,7 +94,9 @@ def _assess(
 def rows_of(links: Links, share: slice) -> Links:
     """The lists of some consecutive nodes."""
     start = links.start[share.start : share.stop + 1]
-    return links._replace(start=start, side=links.side[share], degree=links.degree[share], degree_class=links.degree_class[share])
+    return links._replace(
+        start=start, side=links.side[share], degree=links.degree[share], degree_class=links.degree_class[share]
+    )
 
 
 def assess(

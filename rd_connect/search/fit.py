@@ -61,7 +61,9 @@ class Setting(NamedTuple):
         order = canonical_order(observations[codings[0].treatment])
         for treatment, seen in observations.items():
             shared = links_of(seen, order), fixed_costs(seen), seen.classes, workers
-            problems |= {c: Problem(c.code(graph.directed, seen.classes), *shared) for c in codings if c.treatment == treatment}
+            problems |= {
+                c: Problem(c.code(graph.directed, seen.classes), *shared) for c in codings if c.treatment == treatment
+            }
         return cls(problems, observations, order)
 
     def fit(self, coding: Coding, partition: Partition, curve: dict[int, float]) -> Fit:
@@ -83,7 +85,12 @@ def start_labels(earlier: Array, side: Array) -> Array:
 
 
 def fit_full(
-    graph: Graph, fitting: Fitting, workers: Workers, tell: Progress, start: Start | None = None, codings: Sequence[Coding] = ()
+    graph: Graph,
+    fitting: Fitting,
+    workers: Workers,
+    tell: Progress,
+    start: Start | None = None,
+    codings: Sequence[Coding] = (),
 ) -> Fit:
     bounds = bounds_for(graph, fitting.k, fitting.k_max)
     setting = Setting.of(graph, codings or codings_for(graph, fitting.model), workers)

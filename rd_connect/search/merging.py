@@ -112,7 +112,9 @@ def best_merges(code: Code, blocks: Blocks, workers: Workers) -> tuple[Array, Ar
     return np.column_stack([order, partners[order, choice[order]]]), change[order, choice[order]]
 
 
-def cheapest_merges(code: Code, blocks: Blocks, workers: Workers, room: Array, share: float) -> tuple[Array, Array, Array]:
+def cheapest_merges(
+    code: Code, blocks: Blocks, workers: Workers, room: Array, share: float
+) -> tuple[Array, Array, Array]:
     """The arguments with which `merge` makes the cheapest merges, for up to this share of the blocks."""
     pairs, change = best_merges(code, blocks, workers)
     allowed = room[blocks.side[pairs[:, 0]]] > 0

@@ -54,7 +54,9 @@ class Partition:
         """Have the next sweep visit every node."""
         self.margin.fill(-1)
 
-    def sweep(self, rng: np.random.Generator, temperature: float = 0.0, inertia: float = 0.0, family: Array | None = None) -> float:
+    def sweep(
+        self, rng: np.random.Generator, temperature: float = 0.0, inertia: float = 0.0, family: Array | None = None
+    ) -> float:
         """Move the nodes that gain more than `inertia` nats, give or take the heat. Returns the gain.
 
         If `family` is given, a node stays among the blocks for which it has the same value.

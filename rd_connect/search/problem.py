@@ -42,7 +42,11 @@ def blocks_around(cells: Array, labels: Array, sides: Array, of_node: Array, cla
     side = np.zeros(k, np.uint8)
     if sides.any():
         side[labels] = sides
-    histogram = np.bincount((labels[:, None] * np.int64(width) + of_node).ravel(), minlength=k * width).reshape(k, -1).astype(float)
+    histogram = (
+        np.bincount((labels[:, None] * np.int64(width) + of_node).ravel(), minlength=k * width)
+        .reshape(k, -1)
+        .astype(float)
+    )
     powers = degree_powers(histogram, classes.degree, classes.channel)
     return blocks_of(histogram.sum(axis=1) / of_node.shape[1], side, cells, powers, histogram)
 

@@ -98,7 +98,9 @@ class Search:
 
     def _split_clearly(self, partition: Partition, cut: Cut) -> Partition:
         """Split the blocks whose halves gain much, and leave every other node where it is."""
-        halves = partition.labels * 2 + (cut(partition, self.rng, self.effort.steps * 2 // 3 + 12 * (partition.k == 1)) > 0)
+        halves = partition.labels * 2 + (
+            cut(partition, self.rng, self.effort.steps * 2 // 3 + 12 * (partition.k == 1)) > 0
+        )
         trial, family = Partition.of(partition.problem, halves), np.flatnonzero(np.bincount(halves)) // 2
         trial.sweep(self.rng, family=family)
         second = np.flatnonzero(np.diff(family) == 0) + 1

@@ -123,7 +123,9 @@ def _document(content: Content, kind: str, reading: Reading) -> EdgeList:
 
 def _completed(file: File, edges: EdgeList) -> EdgeList:
     if file.nodes is not None:
-        edges = with_nodes(edges, _reading_text(_as_file(file.nodes), lambda *found: read_node_table(*found, file.node_id)))
+        edges = with_nodes(
+            edges, _reading_text(_as_file(file.nodes), lambda *found: read_node_table(*found, file.node_id))
+        )
     if not len(edges.nodes):
         raise empty_file(str(file.path))
     return edges
@@ -143,7 +145,9 @@ def read_with(source: Source, reading: Reading, use: Callable[[EdgeList | Parted
     def attempt(content: Content, file: File, is_parquet: bool) -> T:
         if is_parquet:
             if matrix:
-                raise OptionError("Parquet is read as a list of edges. Use --bipartite and --weight instead of --matrix.")
+                raise OptionError(
+                    "Parquet is read as a list of edges. Use --bipartite and --weight instead of --matrix."
+                )
             return offer(parted_parquet(content, file, reading))
         try:
             return offer(_opened(content, file, reading, matrix, whole=False))

@@ -27,7 +27,16 @@ _NOT_SAVED = "Nothing was saved. Add -o FOLDER to keep the labels."
 @click.option("--previous", metavar="FOLDER", type=PATH, help="Start from this result, and keep its block numbers.")
 @click.option("--dask", metavar="local|ADDRESS", help="Run the passes of --method sampled on Dask.")
 @file_flags
-def run(path: str, output: Path | None, report: Path | None, as_json: bool, progress: bool, graphml: bool, matrix: bool, **flags: Any) -> None:
+def run(
+    path: str,
+    output: Path | None,
+    report: Path | None,
+    as_json: bool,
+    progress: bool,
+    graphml: bool,
+    matrix: bool,
+    **flags: Any,
+) -> None:
     """Find the blocks of a graph in a file.
 
     INPUT is a table of edges (CSV, xlsx, Parquet), an adjacency matrix, GraphML, GEXF, GML, Pajek or
@@ -60,7 +69,11 @@ def run(path: str, output: Path | None, report: Path | None, as_json: bool, prog
 
             exports = graphml_files(done.result, done.graph, done.edges.attributes)
         said = outputs.write(done.result, done.graph, Path(path).name, exports)
-    seconds = {"read": done.read_until - started, "fit": fitted - done.read_until, "write": time.perf_counter() - fitted}
+    seconds = {
+        "read": done.read_until - started,
+        "fit": fitted - done.read_until,
+        "write": time.perf_counter() - fitted,
+    }
     outputs.tell(done.result, seconds, said + [_NOT_SAVED] * (output is None))
 
 
@@ -71,7 +84,9 @@ def run(path: str, output: Path | None, report: Path | None, as_json: bool, prog
 @weight_flags
 @layer_flag
 @file_flags
-def assign(folder: Path, path: str, output: Path | None, report: Path | None, as_json: bool, progress: bool, **flags: Any) -> None:
+def assign(
+    folder: Path, path: str, output: Path | None, report: Path | None, as_json: bool, progress: bool, **flags: Any
+) -> None:
     """Label unseen nodes from a result folder, without fitting again.
 
     INPUT holds their links, and is read as the first graph was. Known nodes keep their blocks.
@@ -98,7 +113,11 @@ def assign(folder: Path, path: str, output: Path | None, report: Path | None, as
             result = assignment.assign(saved, graph)
         fitted = time.perf_counter()
         said = outputs.write(result, graph, Path(path).name)
-    outputs.tell(result, {"read": read - started, "fit": fitted - read, "write": time.perf_counter() - fitted}, said + [_NOT_SAVED] * (output is None))
+    outputs.tell(
+        result,
+        {"read": read - started, "fit": fitted - read, "write": time.perf_counter() - fitted},
+        said + [_NOT_SAVED] * (output is None),
+    )
 
 
 def _numbers(text: str, flag: str) -> list[float]:
@@ -112,13 +131,23 @@ def _numbers(text: str, flag: str) -> list[float]:
 @click.option("--sizes", metavar="N,N,...", help="The size of each block.")
 @click.option("--densities", metavar="P,P;P,P", help="A row for each block; or two numbers, inside and between.")
 @click.option("--from", "folder", metavar="FOLDER", type=PATH, help="Imitate this result instead.")
-@click.option("--model", type=click.Choice(["bernoulli", "poisson"]), help="Under poisson the densities are mean counts.")
+@click.option(
+    "--model", type=click.Choice(["bernoulli", "poisson"]), help="Under poisson the densities are mean counts."
+)
 @click.option("--directed", is_flag=True, help="Draw each direction apart.")
 @click.option("--seed", type=int, default=0, show_default=True, help="Another seed gives another graph.")
 @click.option("-o", "--output", metavar="FILE", type=PATH, required=True, help="The CSV file of edges to write.")
 @click.option("--labels", metavar="FILE", type=PATH, help="The CSV file of true blocks. By default beside the edges.")
 @json_flag
-def generate(sizes: str | None, densities: str | None, folder: Path | None, output: Path, labels: Path | None, as_json: bool, **options: Any) -> None:
+def generate(
+    sizes: str | None,
+    densities: str | None,
+    folder: Path | None,
+    output: Path,
+    labels: Path | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
     """Make a random graph with known blocks.
 
     \b
@@ -133,7 +162,10 @@ def generate(sizes: str | None, densities: str | None, folder: Path | None, outp
         saved = rd.load(folder)
         (adjacency, truth), directed = rd.generate(saved, **options), saved.directed
     else:
-        counts, rows = _numbers(sizes or "", "--sizes"), [_numbers(row, "--densities") for row in (densities or "").split(";")]
+        counts, rows = (
+            _numbers(sizes or "", "--sizes"),
+            [_numbers(row, "--densities") for row in (densities or "").split(";")],
+        )
         if len(rows) == 1 and len(rows[0]) == 2:
             rows = [[rows[0][one != other] for other in range(len(counts))] for one in range(len(counts))]
         (adjacency, truth), directed = rd.generate(counts, rows, **options), options["directed"]
@@ -142,4 +174,6 @@ def generate(sizes: str | None, densities: str | None, folder: Path | None, outp
     if as_json:
         click.echo(json.dumps({"nodes": len(truth), "edges": edges, "k": int(truth.max()) + 1, "directed": directed}))
     else:
-        click.echo(f"Wrote {plural(edges, 'edge')} to {output}, and the blocks of {plural(len(truth), 'node')} to {labels}.")
+        click.echo(
+            f"Wrote {plural(edges, 'edge')} to {output}, and the blocks of {plural(len(truth), 'node')} to {labels}."
+        )

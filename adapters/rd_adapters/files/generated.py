@@ -19,7 +19,9 @@ def save_generated(adjacency: Any, truth: Array, directed: bool, edges: Path, la
         raise OptionError("The edges and the labels need a file each. Give --labels another name.")
     check_file_target(labels)
     entries = adjacency.tocoo() if directed else sp.triu(adjacency)
-    columns = {"source": entries.row, "target": entries.col} | ({"weight": entries.data} if (entries.data > 1).any() else {})
+    columns = {"source": entries.row, "target": entries.col} | (
+        {"weight": entries.data} if (entries.data > 1).any() else {}
+    )
     write_file(edges, partial(write_csv, columns=columns))
     write_file(labels, partial(write_csv, columns={"node": np.arange(len(truth)), "block": truth}))
     return int(entries.nnz)

@@ -28,14 +28,20 @@ def _labelled(result: Decomposition, graph: Graph, attributes: Mapping[str, Sequ
     names = np.array([_writable(str(node)) for node in graph.nodes], object)
     for index, (node, values) in enumerate(properties.items()):
         data = {"label": node, **{name: column[index] for name, column in attributes.items()}, **values}
-        labelled.add_nodes_from([(names[index], {_writable(key): _writable(value) for key, value in data.items() if value is not None})])
+        labelled.add_nodes_from(
+            [(names[index], {_writable(key): _writable(value) for key, value in data.items() if value is not None})]
+        )
     columns: dict[str, Any] = {}
     if graph.weight is not None:
-        columns["weight"] = (graph.weight * result._reduced.signs.ravel()[0 if graph.layer is None else graph.layer]).tolist()
+        columns["weight"] = (
+            graph.weight * result._reduced.signs.ravel()[0 if graph.layer is None else graph.layer]
+        ).tolist()
     if graph.layer is not None:
         columns["layer"] = np.array(list(map(_writable, graph.layers)), object)[graph.layer]
     rows = zip(names[graph.source], names[graph.target], *columns.values(), strict=True)
-    labelled.add_edges_from((source, target, dict(zip(columns, values, strict=True))) for source, target, *values in rows)
+    labelled.add_edges_from(
+        (source, target, dict(zip(columns, values, strict=True))) for source, target, *values in rows
+    )
     return labelled
 
 
@@ -44,7 +50,9 @@ def _write(graph: Any, file: Any) -> None:
     if graph.is_multigraph():
         for number, (*_, data) in enumerate(graph.edges(data=True)):
             data["number"] = number
-    nx.write_graphml_xml(graph, file, infer_numeric_types=True, edge_id_from_attribute="number" if graph.is_multigraph() else None)
+    nx.write_graphml_xml(
+        graph, file, infer_numeric_types=True, edge_id_from_attribute="number" if graph.is_multigraph() else None
+    )
 
 
 def graphml_files(result: Decomposition, graph: Graph, attributes: Mapping[str, Sequence[object]]) -> dict[str, Writer]:
@@ -53,4 +61,7 @@ def graphml_files(result: Decomposition, graph: Graph, attributes: Mapping[str, 
         data.update({key: _writable(value) for key, value in data.items()}, label=f"{block}: {data['role']}")
     for *_, data in reduced.edges(data=True):
         data.update({"weight": float(data["edges"])} | {key: _writable(value) for key, value in data.items()})
-    return {"graph.graphml": partial(_write, _labelled(result, graph, attributes)), "reduced.graphml": partial(_write, reduced)}
+    return {
+        "graph.graphml": partial(_write, _labelled(result, graph, attributes)),
+        "reduced.graphml": partial(_write, reduced),
+    }

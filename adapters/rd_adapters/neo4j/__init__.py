@@ -1,0 +1,16 @@
+"""Neo4j: `read`, `write` and `sync`, on a driver that the caller owns and closes."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rd_adapters.neo4j.api import Synced, read, sync, write
+
+__all__ = ["Synced", "read", "sync", "write"]
+
+
+def __getattr__(name: str) -> object:
+    """Names load on first use, so that `rd-connect --help` does not import the driver."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.api"), name)

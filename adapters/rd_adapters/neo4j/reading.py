@@ -1,0 +1,180 @@
+"""Reading the selected graph into arrays. Records cost and values hardly do, so each node sends a list."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from neo4j.exceptions import ClientError
+
+from rd_adapters.neo4j.database import BATCH, Database, Transaction, server_message
+from rd_adapters.neo4j.nodes import READABLE_KEYS, Nodes, check_names_exist, empty_selection
+from rd_adapters.neo4j.selection import Selection, not_ours, quoted
+from rd_connect.edges import EdgeList, as_weights, unused_weight_note
+from rd_connect.errors import InputError, OptionError, plural
+from rd_connect.graph import Array
+from rd_connect.interning import Interner
+from rd_connect.names import TextNames
+from rd_connect.options import Reading
+
+#: A node with more relationships than this is read on its own, as a stream.
+LONGEST_LIST = 50_000
+
+
+class Selected(NamedTuple):
+    #: Its node i is `nodes.ids[i]`.
+    edges: EdgeList
+    nodes: Nodes
+
+
+class _Collector:
+    """Turns relationships into arrays as they arrive. One is its target's id, or [id, weight, type]."""
+
+    def __init__(self, weighted: bool, layered: bool) -> None:
+        self.ids, self._types, self._weighted, self._layered = Interner(), Interner(), weighted, layered
+        self._columns: list[list[Array]] = [[np.empty(0, kind)] for kind in (np.int32, np.int32, float, np.int32)]
+
+    def expression(self, target: str, weight: str, kind: str) -> str:
+        plain = f"elementId({target})"
+        details = f"[{plain}, {weight if self._weighted else 'null'}, {kind if self._layered else 'null'}]"
+        return details if self._weighted or self._layered else plain
+
+    def numbers(self, ids: Sequence[str]) -> Array:
+        return self.ids.numbers(pa.array(ids, pa.string()))
+
+    def add(self, sources: Sequence[str], lists: Sequence[Sequence[Any]]) -> None:
+        source = np.repeat(self.numbers(sources), list(map(len, lists)))
+        targets: Sequence[Any] = list(chain.from_iterable(lists))
+        if targets and (self._weighted or self._layered):
+            targets, weights, types = zip(*targets, strict=True)
+            if self._weighted:
+                self._columns[2].append(as_weights(weights, lambda row: f"a relationship to the node {targets[row]}"))
+            if self._layered:
+                self._columns[3].append(self._types.numbers(pa.array(list(map(str, types)), pa.string())))
+        self._columns[0].append(source)
+        self._columns[1].append(self.numbers(targets))
+
+    def edges(self, ids: list[str]) -> EdgeList:
+        """Among these nodes. A read is no snapshot, so a relationship may name one that the scan never met."""
+        selected = self.numbers(ids)
+        position = np.full(self.ids.count, -1, np.int32)
+        position[selected] = np.arange(len(ids))
+        source, target, weight, layer = map(np.concatenate, self._columns)
+        source, target = position.take(source), position.take(target)
+        kept = (source >= 0) & (target >= 0)
+        return EdgeList(
+            ids,
+            source[kept],
+            target[kept],
+            weight=weight[kept] if self._weighted else None,
+            layer=layer[kept] if self._layered else None,
+            layers=list(TextNames(self._types.names())),
+            notes=(
+                f"Left out {plural(int((~kept).sum()), 'relationship')} to nodes that were not selected when the read passed them.",
+            )
+            * (not kept.all()),
+        )
+
+
+def _weight_key(reading: Reading) -> str:
+    return "weight" if reading.weight in (None, True) else str(reading.weight)
+
+
+def _read_pattern(selection: Selection, reading: Reading, keys: Sequence[str], transaction: Transaction) -> Selected:
+    nodes, collector, hubs = Nodes(keys), _Collector(reading.weight is not None, selection.layer_by_type), []
+    link = f"MATCH {selection.links_from_a} RETURN " + collector.expression(
+        "b", f"r.{quoted(_weight_key(reading))}", "type(r)"
+    )
+    result = transaction.run(
+        f"{selection.match_nodes} RETURN {nodes.returned}, COLLECT {{ {link} LIMIT {LONGEST_LIST + 1} }}"
+    )
+    while records := result.fetch(2000):
+        ids, values, lists = zip(*records, strict=True)
+        nodes.extend(ids, values)
+        hubs += [node for node, own in zip(ids, lists, strict=True) if len(own) > LONGEST_LIST]
+        collector.add(ids, [own if len(own) <= LONGEST_LIST else () for own in lists])
+    for hub in hubs:
+        result = transaction.run(f"MATCH (a) WHERE elementId(a) = $id {link}", id=hub)
+        while records := result.fetch(LONGEST_LIST):
+            collector.add([hub], [list(chain.from_iterable(records))])
+    nodes.drop_repeats()
+    edges = collector.edges(nodes.ids)
+    probe = (
+        f"MATCH (a{selection.label_pattern}) MATCH {selection.links_from_a} WITH r LIMIT 100 RETURN count(r.weight) > 0"
+    )
+    if reading.weight is None and transaction.run(probe).value()[0]:
+        edges = replace(edges, notes=(*edges.notes, unused_weight_note("weight")))
+    return Selected(edges, nodes)
+
+
+def _query_columns(query: str, transaction: Transaction) -> Sequence[str]:
+    result = transaction.run(f"EXPLAIN {query}")
+    columns, kind = result.keys(), result.consume().query_type
+    if kind != "r":
+        raise InputError("The query would write to the database. Give one that only reads.")
+    return columns
+
+
+def _read_query(selection: Selection, reading: Reading, keys: Sequence[str], transaction: Transaction) -> Selected:
+    query, weight = str(selection.query).strip().rstrip(";"), _weight_key(reading)
+    columns = _query_columns(query, transaction)
+    for name in ["source", "target", *[weight] * (reading.weight is not None), *["type"] * selection.layer_by_type]:
+        if name not in columns:
+            raise InputError(
+                f"The query returns {', '.join(columns) or 'nothing'}. Make it return a column named {name} too."
+            )
+    nodes, collector = Nodes(keys), _Collector(reading.weight is not None, selection.layer_by_type)
+    link = collector.expression("target", quoted(weight), "coalesce(type, '')")
+    result = transaction.run(
+        f"CALL () {{ {query}\n}} WITH * WHERE {not_ours('source')} AND (target IS NULL OR {not_ours('target')}) "
+        f"RETURN elementId(source), CASE WHEN target IS NULL THEN [] ELSE [{link}] END"
+    )
+    while records := result.fetch(BATCH):
+        collector.add(*zip(*records, strict=True))
+    ids = list(TextNames(collector.ids.names()))
+    for first in range(0, len(ids), BATCH):
+        lookup = f"UNWIND $ids AS id MATCH (a) WHERE elementId(a) = id RETURN {nodes.returned}"
+        if rows := transaction.run(lookup, ids=ids[first : first + BATCH]).values():
+            nodes.extend(*zip(*rows, strict=True))
+    edges = collector.edges(nodes.ids)
+    unused = (unused_weight_note("weight"),) * (reading.weight is None and "weight" in columns)
+    return Selected(replace(edges, notes=(*edges.notes, *unused)), nodes)
+
+
+def _read_checked_query(
+    selection: Selection, reading: Reading, keys: Sequence[str], transaction: Transaction
+) -> Selected:
+    try:
+        return _read_query(selection, reading, keys, transaction)
+    except ClientError as error:
+        if ".Statement." not in (error.code or ""):
+            raise
+        raise InputError(
+            f"The query failed: {server_message(error)}. It must only read, and return two nodes named source and target."
+        ) from None
+
+
+def keys_to_read(selection: Selection, reading: Reading, stored: Sequence[str]) -> list[str]:
+    """`stored` are the properties that a sync writes, and empty for a plain read."""
+    naming = [selection.id_property] if selection.id_property is not None else READABLE_KEYS if stored else []
+    return list(dict.fromkeys([*naming, *reading.attributes, *stored]))
+
+
+def named(edges: EdgeList, nodes: Nodes, selection: Selection, reading: Reading, readable: bool) -> EdgeList:
+    names, kind = nodes.names(selection.id_property, readable)
+    attributes = {name: nodes.columns[name] for name in reading.attributes}
+    return replace(edges, nodes=names, attributes=attributes, notes=(*edges.notes, f"Nodes are shown by their {kind}."))
+
+
+def read_selected(database: Database, selection: Selection, reading: Reading, stored: Sequence[str] = ()) -> Selected:
+    if reading.layer is not None:
+        raise OptionError("In Neo4j the layers are the relationship types. Use --layer-by-type (layer_by_type=True).")
+    check_names_exist(database, selection)
+    read = _read_pattern if selection.query is None else _read_checked_query
+    edges, nodes = database.read(partial(read, selection, reading, keys_to_read(selection, reading, stored)))
+    if not nodes.ids or not len(edges.source):
+        raise empty_selection("relationships among its nodes" if nodes.ids else "nodes")
+    return Selected(named(edges, nodes, selection, reading, readable=bool(stored)), nodes)
