@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rd_connect.explain.communities import communities
+from rd_connect.explain.confidence import calibrated
 from rd_connect.explain.roles import roles
 from rd_connect.explain.traits import traits, typical_members
 from rd_connect.graph import Array, Graph
@@ -36,11 +37,6 @@ def recorded_options(reading: Reading, fitting: Fitting) -> dict[str, Any]:
     return {name: _plain(value) for name, value in chosen.items()}
 
 
-def rounded_confidence(confidence: Array) -> Array:
-    """Three places are all that it knows, and they survive being written as text."""
-    return np.round(confidence.astype(float), 3)
-
-
 def _block_numbers(graph: Graph, outcome: Outcome, previous: Previous | None) -> Array:
     side, k = graph.sides[outcome.order], outcome.reduced.k
     number = by_size(outcome.labels, side)
@@ -65,16 +61,17 @@ def assemble(
     typical = typical_members(outcome.labels, outcome.assessment.misfit, k)
     words, sentences = zip(*roles(reduced, community), strict=True)
     curve = {blocks: nats / math.log(2) for blocks, nats in sorted(outcome.curve.items())}
+    one_block = curve[1 if graph.side is None else 2]
     return Decomposition(
         model=outcome.coding.model,
         method=method,
         code_length=curve[k],
-        one_block_code_length=curve[1 if graph.side is None else 2],
+        one_block_code_length=one_block,
         notes=(*graph.notes, *outcome.notes),
         _nodes=graph.nodes,
         _node_sides=graph.sides,
         _membership=membership,
-        _confidence=rounded_confidence(restored(outcome.assessment.confidence, order)),
+        _confidence=restored(calibrated(outcome.assessment.confidence, curve[k] <= one_block), order),
         _runner_up=np.r_[number, -1].astype(np.int32).take(np.where(runner_up == UNLABELLED, k, runner_up)),
         _numbers=np.arange(k),
         _reduced=reduced,

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from rd_connect.assemble import rounded_confidence
 from rd_connect.errors import InputError, OptionError, plural
+from rd_connect.explain.confidence import calibrated
 from rd_connect.explain.traits import typical_members
 from rd_connect.graph import Array, Graph
 from rd_connect.models.amounts import Scale
@@ -113,7 +113,7 @@ def assign(result: Decomposition, graph: Graph) -> Decomposition:
 
     membership = restored(np.where(labels == UNLABELLED, -1, labels.astype(np.int64)), order)
     runner_up = restored(np.where(first.runner_up == UNLABELLED, -1, first.runner_up.astype(np.int32)), order)
-    confidence = rounded_confidence(restored(first.confidence, order))
+    confidence = restored(calibrated(first.confidence), order)
     placed = np.flatnonzero(membership >= 0)
     covered, own = graph.induced(placed), membership[placed]
     bits = [

@@ -40,7 +40,7 @@ def two_part_bound(n: int, k: int) -> float:
     m_k = U(n) + U(S(n, k) (C(n - k + 2, 2) + 1)^(C(k, 2) + k) + 1) + 1
 
     >>> round(two_part_bound(1000, 5))
-    2637
+    2636
     """
     check_whole("n", n)
     check_whole("k", k)
@@ -54,7 +54,7 @@ def complexity_bounds(n: int, k: int) -> tuple[float, float]:
     """Bounds on the parametric complexity of refined MDL: log2 S(n, k), and m_k + 1.
 
     >>> [round(bits) for bits in complexity_bounds(1000, 5)]
-    [2315, 2638]
+    [2315, 2637]
     """
     upper = two_part_bound(n, k) + 1
     return _log2_partitions(n, k), upper

@@ -134,6 +134,7 @@ def choose_columns(
         free = [index for index in range(len(names)) if index not in (weight, layer)]
         found = named_ends(names) or _unnamed_ends(names, free, numeric, headed)
         others = [index for index in found or () if index not in (source, target)]
+        others = others if headed else others[: (source is None) + (target is None)]
         if len(others) != (source is None) + (target is None):
             raise InputError(
                 f"It is not clear which columns of {table} are an edge's two ends: {listed(names)}. Name them with "

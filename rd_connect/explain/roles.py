@@ -22,7 +22,7 @@ class _Pattern:
         ]
         flow, own = table.sum(axis=0), np.eye(reduced.k, dtype=bool)
         ends = link_ends(reduced, flow)
-        self.two_mode, self.directed, self.community = reduced.side is not None, reduced.directed, community
+        self.two_mode, self.community = reduced.side is not None, community
         self.links = "links" if reduced.weights is None else "weight"
         self.degree = ends.sum(axis=1) / np.maximum(reduced.sizes, 1)
         self.share = ends / np.maximum(ends.sum(axis=1, keepdims=True), 1e-300)
@@ -32,12 +32,15 @@ class _Pattern:
         self.closest = np.where(own, -1, self.density).argmax(axis=1)
         leaving, arriving = (flow * ~own).sum(axis=1), (flow * ~own).sum(axis=0)
         self.outward = leaving / np.maximum(leaving + arriving, 1e-300)
+        self.one_way = (
+            (np.abs(self.outward - 0.5) >= _ONE_WAY - 0.5) & (np.diag(self.share) < _MOSTLY) & reduced.directed
+        )
         # A core is busier than its periphery, and closer to itself than to it. One hub is a core too.
         hubs = (self.degree >= _CORE_DEGREE * self.degree[:, None]) & (self.density > self.inside[:, None])
         self.cores = hubs & ((self.inside >= self.density / 2) | (reduced.sizes <= 2))
         self.core = (self.share * self.cores).argmax(axis=1)
-        self.is_periphery = ((self.share * self.cores).sum(axis=1) > np.maximum(np.diag(self.share), 0.3)) & (
-            not self.two_mode
+        self.is_periphery = ((self.share * self.cores).sum(axis=1) > np.maximum(np.diag(self.share), 0.3)) & ~(
+            self.one_way | self.two_mode
         )
 
 
@@ -48,12 +51,12 @@ def _role(p: _Pattern, block: int) -> tuple[str, str]:
         return "isolated", "Its nodes have no links."
     if len(share) == 1:
         return "whole", "It is the whole graph."
-    if p.directed and inside < _MOSTLY and p.outward[block] >= _ONE_WAY:
+    if p.one_way[block] and p.outward[block] > 0.5:
         return (
             "source",
             f"It sends {p.outward[block]:.0%} of what it has with other blocks, and has most with block {partner}.",
         )
-    if p.directed and inside < _MOSTLY and p.outward[block] <= 1 - _ONE_WAY:
+    if p.one_way[block]:
         return (
             "sink",
             f"It receives {1 - p.outward[block]:.0%} of what it has with other blocks, and has most with block {partner}.",

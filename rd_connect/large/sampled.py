@@ -42,7 +42,7 @@ def _size_for_edges(stream: Stream, edges: float) -> float:
     return len(stream.order) * math.sqrt(edges / max(stream.edges, 1))
 
 
-def first_sample_size(stream: Stream) -> int:
+def _first_sample_size(stream: Stream) -> int:
     n = len(stream.order)
     ample = max(n / 4, 400, _size_for_degree(stream, _AMPLE_DEGREE))
     return int(min(n, max(_size_for_degree(stream, _LEAST_DEGREE), min(ample, _size_for_edges(stream, _FIRST_EDGES)))))
@@ -50,7 +50,7 @@ def first_sample_size(stream: Stream) -> int:
 
 def _later_sample_size(stream: Stream, size: int) -> int:
     doubled = min(2 * size, _size_for_edges(stream, _LATER_EDGES))
-    return int(min(len(stream.order), max(size, doubled, _size_for_degree(stream, _LEAST_DEGREE))))
+    return int(min(len(stream.order), max(size, doubled, _first_sample_size(stream))))
 
 
 def _sample(side: Array, size: int, bounds: Bounds, offset: int = 0) -> Array:
@@ -156,7 +156,7 @@ def _worst_fitting(assessment: Assessment, count: int) -> Array:
 def fit_sampled(stream: Stream, fitting: Fitting, workers: Workers, tell: Progress, start: Start | None) -> Outcome:
     outline, n, side = stream.outline, len(stream.order), stream.outline.sides[stream.order]
     bounds, codings = bounds_for(outline, fitting.k, fitting.k_max), codings_for(outline, fitting.model, stream.spreads)
-    size, sizes = min(n, fitting.sample_size or first_sample_size(stream)), []
+    size, sizes = min(n, fitting.sample_size or _first_sample_size(stream)), []
 
     def fit_sample(kept: Array, earlier: Start | None, among: list[Coding]) -> Fit:
         tell(f"Sampling {plural(len(kept), 'node')}")
@@ -189,7 +189,9 @@ def fit_sampled(stream: Stream, fitting: Fitting, workers: Workers, tell: Progre
         # A missed block shows in a larger sample, or among the nodes that fit their blocks worst.
         size = _later_sample_size(stream, size)
         kept = np.union1d(_sample(side, size, bounds, turn), _worst_fitting(assessment, size // 8))
-        fit = fit_sample(kept, Start(best.labels[kept], settled=True), [coding])
+        # Only a small sample can afford a whole search, and only there is a split too faint to show at once.
+        large = size > _size_for_edges(stream, 1.1 * _FIRST_EDGES) or labeller.inertia > 0
+        fit = fit_sample(kept, Start(best.labels[kept], settled=large and best.blocks.shape[:2].max() > 1), [coding])
         if _nothing_new(best.labels[kept], fit.labels):
             break
         trial = labeller.spread(_from_sample(n, kept, fit))

@@ -80,7 +80,7 @@ def log_partitions(known: Tables, total: float, parts: float) -> float:
     if total < 1:
         return 0.0
     log_total = math.log(total)
-    position = (math.log(parts) - log_total / 2 - _SHAPE_FROM) / _SHAPE_STEP
+    position = (math.log(min(parts, total)) - log_total / 2 - _SHAPE_FROM) / _SHAPE_STEP
     position = min(max(position, 0.0), _SHAPE_POINTS - 1.0)
     below = np.uint32(position)
     share = position - below

@@ -15,7 +15,7 @@ from rd_connect.search.links import UNLABELLED, Links
 from rd_connect.search.ranking import cheapest, flattery, price_bundle
 
 #: A block that loses by more nats than this has no share in the odds.
-_NEGLIGIBLE = 12.0
+_NEGLIGIBLE = 15.0
 
 
 class Assessment(NamedTuple):

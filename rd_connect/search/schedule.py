@@ -105,7 +105,11 @@ class Search:
         trial.sweep(self.rng, family=family)
         second = np.flatnonzero(np.diff(family) == 0) + 1
         volume = np.bincount(partition.labels, partition.problem.entries)[family[second]]
-        limit = np.where((partition.shape < self.bounds.high)[trial.blocks.side[second]], 10 + 0.05 * volume, np.inf)
+        limit = np.where(
+            (partition.shape < self.bounds.high)[trial.blocks.side[second]],
+            10 + np.minimum(0.05 * volume, 0.003 * partition.nats),
+            np.inf,
+        )
         trial.merge(np.column_stack([second, second - 1]), limit, np.full(3, trial.k))
         return trial if trial.k > partition.k and trial.nats < partition.nats else partition
 

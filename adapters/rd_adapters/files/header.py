@@ -33,14 +33,14 @@ def first_row(rows: list[Record], wanted: Sequence[str]) -> int:
     """The position of the header or first edge, past any title. A line that names a node is no title."""
 
     def titles_end_at(index: int) -> bool:
-        later = _names_in(rows[index + 1 :])
+        later = _names_in(rows[index:])
         return not any(later[cell] and not is_number(cell) for row in rows[:index] for cell in row.cells[:2])
 
     for index, row in enumerate(rows[:HEADER_WITHIN]):
         if len(row.filled) > 1 and (named_ends(row.cells) or _names_all(row, wanted)) and titles_end_at(index):
             return index
     width, start = usual_width(rows), 0
-    for index, (row, following) in enumerate(zip(rows[:HEADER_WITHIN], rows[1:], strict=False)):
+    for index, (row, following) in enumerate(zip(rows[: HEADER_WITHIN * (width > 1)], rows[1:], strict=False)):
         narrow = len(row.filled) < 2 or not (width - 1 <= len(row.cells) and len(row.filled) <= width)
         set_apart = index == start == 0 and following.line > row.line + 1 and _stands_alone(rows)
         if is_number(row.cells[0]) or not (narrow or set_apart) or not titles_end_at(index + 1):

@@ -1,0 +1,100 @@
+"""On a real local cluster of processes."""
+
+import logging
+import os
+import sys
+from functools import partial
+
+import distributed
+import psutil
+import pytest
+
+import rd_connect as rd
+from rd_adapters import dask as adapter
+from scripts.scratch_neo4j import unused_port
+from tests.support import assert_same_result, edge_rows, planted, write_rows
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+        "silence_logs": logging.CRITICAL,
+    }
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def path(tmp_path):
+    return write_rows(tmp_path / "edges.csv", edge_rows(planted([500] * 4, 0.04, 0.004)[0]))
+
+
+def test_the_same_labels_by_client_by_address_and_from_memory(client, path):
+    expected = rd.decompose(path, method="sampled", k=6)
+    for dask in (client, client.scheduler.address):
+        assert_same_result(expected, rd.decompose(path, method="sampled", k=6, dask=dask))
+    adjacency, _ = planted([200] * 2, 0.1, 0.01)
+    assert_same_result(
+        rd.decompose(adjacency, method="sampled"), rd.decompose(adjacency, method="sampled", dask=client)
+    )
+    assert client.status == "running"
+
+
+@pytest.mark.parametrize("fatal_pass", [2, 8])
+def test_a_worker_killed_in_the_middle_of_a_pass(client, path, fatal_pass, tmp_path, monkeypatch):
+    expected, passes, plain_map, mark = (
+        rd.decompose(path, method="sampled", k=6),
+        iter(range(1, 999)),
+        adapter._Runner.map,
+        tmp_path / "killed",
+    )
+
+    def dying(task, victim, item):
+        result = task(item)
+        if item == victim and not mark.exists():
+            mark.touch()
+            psutil.Process(os.getpid()).kill()
+        return result
+
+    def faulty_map(runner, task, items):
+        return plain_map(
+            runner, partial(dying, task, items[len(items) // 2]) if next(passes) == fatal_pass else task, items
+        )
+
+    monkeypatch.setattr(adapter._Runner, "map", faulty_map)
+    assert_same_result(expected, rd.decompose(path, method="sampled", k=6, dask=client))
+    assert mark.exists()
+
+
+def test_a_workers_error_is_the_usual_one(client, tmp_path):
+    with pytest.raises(rd.InputError, match="line 20002"):
+        rd.decompose(
+            write_rows(tmp_path / "e.csv", [(i, i + 1, 1) for i in range(20_000)] + [(1,)]),
+            method="sampled",
+            dask=client,
+        )
+
+
+def test_a_local_cluster_listens_on_loopback_only(tmp_path):
+    with adapter.cluster("local", 2, tmp_path):
+        family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        listening = [
+            link.laddr.ip for process in family for link in process.net_connections() if link.status == "LISTEN"
+        ]
+    assert len(listening) >= 3
+    assert set(listening) <= {"127.0.0.1", "::ffff:127.0.0.1"}
+
+
+def test_no_scheduler_and_no_extra(cli, path, monkeypatch):
+    monkeypatch.setattr(adapter, "_CONNECT_SECONDS", 0.3)
+    assert "No Dask scheduler" in cli.error(
+        "run", path, "--method", "sampled", "--dask", f"tcp://127.0.0.1:{unused_port()}"
+    )
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert 'pip install ".[dask]"' in cli.error("run", path, "--method", "sampled", "--dask", "local")

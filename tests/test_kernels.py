@@ -1,0 +1,46 @@
+"""Compiling once, and starting light."""
+
+import os
+import subprocess
+import sys
+
+FIT = """
+import networkx, rd_connect
+messages = []
+assert rd_connect.decompose(networkx.ring_of_cliques(8, 8), progress=messages.append).k == 8
+print(any("Compiling" in message for message in messages))
+"""
+
+
+def python(code, **environment):
+    return subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True, check=True
+    ).stdout.strip()
+
+
+def test_a_second_process_compiles_nothing(tmp_path):
+    assert [python(FIT, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["True", "False"]
+
+
+def test_no_writable_cache_folder_is_no_crash():
+    code = """
+import tempfile
+def refuse(*arguments, **options):
+    raise PermissionError
+tempfile.TemporaryFile = refuse
+import pyarrow
+from rd_connect import interning
+print(interning.Interner().numbers(pyarrow.array(["a", "b", "a"])).tolist(), interning._intern.stats.cache_path)
+"""
+    assert python(code) == "[0, 1, 0] None"
+
+
+def test_help_imports_nothing_heavy():
+    code = """
+import contextlib, io, sys
+from rd_connect.cli import execute
+with contextlib.redirect_stdout(io.StringIO()):
+    assert execute(["--help"]) == execute(["sync", "--help"]) == 0
+print(sorted({"numpy", "numba", "scipy", "pyarrow", "neo4j", "networkx", "matplotlib", "rich"} & set(sys.modules)))
+"""
+    assert python(code) == "[]"
