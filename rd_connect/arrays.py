@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from rd_connect.edges import EdgeList, not_a_number
 from rd_connect.errors import InputError, OptionError, option
 from rd_connect.graph import Array
+from rd_connect.kernels import kernel
 from rd_connect.options import Reading
 
 Names = Sequence[Hashable]
@@ -50,23 +51,48 @@ def _rows(matrix: Any) -> Array:
     return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
 
 
-def _require_symmetry(matrix: Any, nodes: Names, weighted: bool) -> None:
-    mirror = matrix.T.tocsr()
-    if np.array_equal(matrix.indptr, mirror.indptr) and np.array_equal(matrix.indices, mirror.indices):
-        if matrix.dtype.kind != "f":
-            if not weighted or np.array_equal(matrix.data, mirror.data):
-                return
+@kernel
+def _mirrors(start: Array, column: Array, cursor: Array, upper: Array, lower: Array) -> int:
+    """List the entries on and above the diagonal, and their mirror images.
+
+    Returns how many there are, or -1 - e for an entry e that has no mirror image.
+    """
+    count = 0
+    for row in range(len(cursor)):
+        for entry in range(cursor[row], start[row + 1]):
+            other = column[entry]
+            if other < row:
+                return -1 - entry
+            mirror = entry if other == row else cursor[other]
+            if mirror == start[other + 1] or column[mirror] > row:
+                return -1 - entry
+            if column[mirror] < row:
+                return -1 - mirror
+            cursor[other] += 1
+            upper[count], lower[count] = entry, mirror
+            count += 1
+    return count
+
+
+def _upper_half(matrix: Any, nodes: Names, weighted: bool) -> Array:
+    """The entries on and above the diagonal of a matrix that must be symmetric."""
+    start, value = matrix.indptr.astype(np.int64), matrix.data
+    upper, lower = np.empty((2, matrix.nnz // 2 + len(start)), np.int64)
+    count = _mirrors(start, matrix.indices.astype(np.int32, copy=False), start[:-1].copy(), upper, lower)
+    odd = -1 - count
+    if count >= 0:
+        upper, lower = upper[:count], lower[:count]
         if weighted:
-            differs = ~np.isclose(
-                matrix.data, mirror.data, rtol=1e-6 if matrix.dtype == np.float32 else 1e-9, atol=0, equal_nan=True
-            )
+            rounding = 0 if value.dtype.kind != "f" else 1e-6 if value.dtype == np.float32 else 1e-9
+            differs = ~np.isclose(value[upper], value[lower], rtol=rounding, atol=0, equal_nan=True)
+        elif value.dtype.kind == "f" and (gaps := np.isnan(value)).any():
+            differs = gaps[upper] != gaps[lower]
         else:
-            differs = np.isnan(matrix.data) != np.isnan(mirror.data)
+            return upper
         if not differs.any():
-            return
-        row, column = _rows(matrix)[differs.argmax()], matrix.indices[differs.argmax()]
-    else:
-        row, column = (index[0] for index in (matrix.astype(bool) != mirror.astype(bool)).nonzero())
+            return upper
+        odd = upper[differs.argmax()]
+    row, column = int(np.searchsorted(start, odd, side="right")) - 1, int(matrix.indices[odd])
     raise InputError(
         f"The array is not symmetric: row {nodes[row]!r}, column {nodes[column]!r} holds {matrix[row, column]}, and its "
         f"mirror image holds {matrix[column, row]}. Read it with {option('directed')}, or make it symmetric."
@@ -111,9 +137,8 @@ def read_array(
             "give a finite number, or NaN to leave the pair out."
         )
     if not reading.bipartite and not reading.directed:
-        _require_symmetry(matrix, nodes, reading.weight is not None)
-        upper = np.flatnonzero(source <= target)
-        source, target, value = source[upper], target[upper], value[upper]
+        upper = _upper_half(matrix, nodes, reading.weight is not None)
+        source, target, value = source.take(upper), target.take(upper), value.take(upper)
     unobserved = None
     if value.dtype.kind == "f" and (gaps := np.isnan(value)).any():
         unobserved = np.column_stack([source[gaps], target[gaps]])

@@ -10,6 +10,7 @@ from rd_connect.errors import InputError, option
 from rd_connect.graph import Array, Graph
 from rd_connect.names import taken
 from rd_connect.options import Reading
+from rd_connect.radix import sort_keys
 
 MOST_LAYERS = 64
 
@@ -67,24 +68,23 @@ def named_attributes(attributes: Mapping[str, Sequence[object]], reading: Readin
 def pair_keys(source: Array, target: Array, directed: bool, n: int) -> Array:
     if not directed:
         source, target = np.minimum(source, target), np.maximum(source, target)
-    return np.asarray(source * np.int64(n) + target)
+    key = np.multiply(source, n, dtype=np.int64)
+    key += target
+    return key
 
 
 def pairs_of(key: Array, n: int) -> tuple[Array, Array]:
     source = key // n
-    return source.astype(np.int32), (key - source * n).astype(np.int32)
+    # The remainder is exact even where the 32-bit product wraps round.
+    return (source := source.astype(np.int32)), key.astype(np.int32) - source * np.int32(n)
 
 
 def distinct(key: Array, weight: Array | None, count: bool) -> tuple[Array, Array | None]:
-    """The distinct keys in order, with their total weights, or their multiplicities if `count`."""
+    """The distinct keys in order, with their total weights, or their multiplicities if `count`. It spoils `key`."""
     if not len(key):
         return key, weight
     if not (key[1:] > key[:-1]).all():
-        if weight is None:
-            key = np.sort(key)
-        else:
-            order = np.argsort(key)
-            key, weight = key[order], weight[order]
+        key, weight = sort_keys(key, None if weight is None else weight.astype(float))
     new = np.r_[True, key[1:] != key[:-1]]
     if new.all():
         return key, weight

@@ -8,8 +8,9 @@ from rd_connect.graph import Array
 from rd_connect.models.codings import Coding
 from rd_connect.models.prices import prices_of
 from rd_connect.reduced import Reduced, reduce_graph
-from rd_connect.search.assess import Assessment, assess, joined, rows_of
+from rd_connect.search.assess import Assessment, assess, joined
 from rd_connect.search.fit import Fit
+from rd_connect.search.links import rows_of
 from rd_connect.search.partition import Partition
 
 

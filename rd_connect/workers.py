@@ -1,8 +1,8 @@
 """A thread pool for kernels. Work is divided so that the number of threads changes no result."""
 
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self, TypeVar
 
 import numpy as np
@@ -20,6 +20,16 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _finished(task: Callable[[T], R], item: T) -> Future[R]:
+    """An error waits its turn, so that the one raised is the one that a single thread would meet."""
+    future: Future[R] = Future()
+    try:
+        future.set_result(task(item))
+    except Exception as error:
+        future.set_exception(error)
+    return future
+
+
 class Workers:
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or usable_cores()
@@ -33,21 +43,29 @@ class Workers:
             self._pool.shutdown(cancel_futures=True)
 
     def map(self, task: Callable[[T], R], items: Iterable[T]) -> list[R]:
-        """Results in order. The calling thread takes its share."""
+        return list(self.each(task, items))
+
+    def each(self, task: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+        """Results in order, as they come. While it would wait, the calling thread takes the next task itself."""
         waiting = list(items)
-        if not self._pool:
-            return [task(item) for item in waiting]
-        results: list[R] = []
-        for first in range(0, len(waiting), self.threads):
-            others = [self._pool.submit(task, item) for item in waiting[first + 1 : first + self.threads]]
-            results += [task(waiting[first]), *(future.result() for future in others)]
-        return results
+        if self._pool is None or len(waiting) < 2:
+            yield from map(task, waiting)
+            return
+        futures, unclaimed = [self._pool.submit(task, item) for item in waiting], iter(range(len(waiting)))
+        try:
+            for index in range(len(futures)):
+                while not futures[index].done() and (own := next(unclaimed, None)) is not None:
+                    if futures[own].cancel():
+                        futures[own] = _finished(task, waiting[own])
+                yield futures[index].result()
+        finally:
+            for future in futures:
+                future.cancel()
 
     def shares(self, work: Array) -> list[slice]:
         """Consecutive runs of items, of about equal total `work`."""
         total = float(work.sum())
-        count = min(self.threads, int(total // _LEAST))
-        count = max(count, int(total // (_MOST * self.threads)) * self.threads)
+        count = max(min(4 * self.threads if self._pool else 1, int(total // _LEAST)), int(total // _MOST))
         if count <= 1:
             return [slice(0, len(work))]
         cuts = np.searchsorted(np.cumsum(work), np.arange(1, count) * (total / count))

@@ -21,7 +21,8 @@ from rd_connect.search.assess import Assessment
 from rd_connect.search.bounds import Bounds, bounds_for
 from rd_connect.search.fit import Fit, Start, fit_full, start_labels
 from rd_connect.search.links import UNLABELLED
-from rd_connect.search.merging import best_merges, merge, merged_curve
+from rd_connect.search.merging import merged_curve, shortening_merges
+from rd_connect.search.resuming import INERTIA
 from rd_connect.workers import Workers
 
 #: The mean degree that a sample must induce to show any structure, and one that shows it well.
@@ -60,7 +61,7 @@ def _sample(side: Array, size: int, bounds: Bounds, offset: int = 0) -> Array:
         nodes = np.flatnonzero(side == mode)
         wanted = max(round(size * len(nodes) / len(side)), int(bounds.low[2]), min(size // 2, 200))
         chosen.append(np.roll(nodes, -offset * wanted)[:wanted])
-    return np.sort(np.concatenate(chosen))
+    return np.flatnonzero(np.bincount(np.concatenate(chosen)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,16 +120,9 @@ class _Labeller:
 
     def _merged(self, estimate: _Estimate) -> _Estimate:
         """Make the merges that shorten the whole graph's code, which needs no pass."""
-        while True:
-            blocks = estimate.blocks.take(np.arange(estimate.blocks.k))
-            pairs, change = best_merges(self.code, blocks, Workers(1))
-            pairs = pairs[change < -self.inertia]
-            blocks, number, changes = merge(
-                self.code, blocks, pairs, np.full(len(pairs), -self.inertia), blocks.shape - self.bounds.low
-            )
-            if not len(changes):
-                return estimate
-            estimate = _Estimate(number[estimate.labels], blocks, nats_of(self.code, blocks, self.passes.fixed))
+        spare = estimate.blocks.take(np.arange(estimate.blocks.k))
+        blocks, number, changes = shortening_merges(self.code, spare, Workers(1), self.bounds.low, self.inertia)
+        return _Estimate(number[estimate.labels], blocks, estimate.nats + changes.sum()) if len(changes) else estimate
 
 
 def _none_emptied(old: Array, new: Array) -> Array:
@@ -150,7 +144,9 @@ def _from_sample(n: int, kept: Array, fit: Fit) -> Array:
 
 
 def _worst_fitting(assessment: Assessment, count: int) -> Array:
-    return np.argsort(-assessment.misfit, kind="stable")[:count]
+    """Judged by a regular part of the nodes, which is as random as their order."""
+    probes = np.sort(assessment.misfit[:: max(len(assessment.misfit) >> 14, 1)])
+    return np.flatnonzero(assessment.misfit > probes[-1 - len(probes) * count // len(assessment.misfit)])
 
 
 def fit_sampled(stream: Stream, fitting: Fitting, workers: Workers, tell: Progress, start: Start | None) -> Outcome:
@@ -175,7 +171,7 @@ def fit_sampled(stream: Stream, fitting: Fitting, workers: Workers, tell: Progre
         del fit
     passes = Passes(stream, coding.treatment)
     codes = {c: c.code(outline.directed, passes.classes) for c in codings if c.treatment == coding.treatment}
-    labeller = _Labeller(passes, codes[coding], bounds, 2.0 if start is not None and start.settled else 0.0, tell)
+    labeller = _Labeller(passes, codes[coding], bounds, INERTIA if start is not None and start.settled else 0.0, tell)
 
     def under_shortest_code(estimate: _Estimate) -> tuple[Coding, _Estimate]:
         lengths = {rival: nats_of(code, estimate.blocks, passes.fixed) for rival, code in codes.items()}
@@ -188,7 +184,9 @@ def fit_sampled(stream: Stream, fitting: Fitting, workers: Workers, tell: Progre
     for turn in range(1, _REPAIRS[fitting.effort] + 1 if size < n else 0):
         # A missed block shows in a larger sample, or among the nodes that fit their blocks worst.
         size = _later_sample_size(stream, size)
-        kept = np.union1d(_sample(side, size, bounds, turn), _worst_fitting(assessment, size // 8))
+        kept = np.flatnonzero(
+            np.bincount(np.r_[_sample(side, size, bounds, turn), _worst_fitting(assessment, size // 8)])
+        )
         # Only a small sample can afford a whole search, and only there is a split too faint to show at once.
         large = size > _size_for_edges(stream, 1.1 * _FIRST_EDGES) or labeller.inertia > 0
         fit = fit_sample(kept, Start(best.labels[kept], settled=large and best.blocks.shape[:2].max() > 1), [coding])

@@ -1,7 +1,7 @@
 """An external sort, from rows of edges in any order to batches of adjacency lists.
 
 Each row becomes two keys (node, neighbour, channel), one for each end. Every part's keys are
-sorted, and a batch then merges its range of nodes from all parts, where repeats finally meet.
+grouped by node, and a batch then merges its range of nodes from all parts, where repeats finally meet.
 """
 
 from collections.abc import Sequence
@@ -19,6 +19,7 @@ from rd_connect.large.stored import Shelf, StoredStream
 from rd_connect.large.stream import Runner
 from rd_connect.models.amounts import Spread
 from rd_connect.models.observations import spreads_of
+from rd_connect.radix import sort_keys
 
 BATCH_ENTRIES = 1 << 22
 #: Every so-manyth key of a part shows the client where to cut the batches.
@@ -48,6 +49,11 @@ class _Layout(NamedTuple):
     def row_shift(self) -> int:
         return self.node_bits + self.channel_bits
 
+    @property
+    def group_bits(self) -> int:
+        """A part is sorted only by groups of 2 ** group_bits nodes, which takes one pass."""
+        return max(self.node_bits - 11, 0)
+
 
 class _Merged(NamedTuple):
     entries: int
@@ -72,6 +78,13 @@ def _sort_part(layout: _Layout, part: SpilledPart) -> tuple[Array, int]:
         store.get(map_name).take(store.get(f"{name}-{end}"))
         for map_name, end in zip(part.maps, ("source", "target"), strict=True)
     )
+    weight = store.get(f"{name}-weight") if layout.weighted else None
+    layer = None if part.layers is None else part.layers[store.get(f"{name}-layer")]
+    loops = source == target
+    if loops.any():
+        source, target, weight, layer = (
+            None if column is None else column[~loops] for column in (source, target, weight, layer)
+        )
     key = np.empty((2, len(source)), np.int64)
     for row, (node, neighbor) in zip(key, ((source, target), (target, source)), strict=True):
         np.left_shift(node, layout.node_bits, out=row, dtype=np.int64)
@@ -79,19 +92,15 @@ def _sort_part(layout: _Layout, part: SpilledPart) -> tuple[Array, int]:
     if layout.channel_bits:
         key <<= layout.channel_bits
         key[1] |= int(layout.directed)
-        if part.layers is not None:
-            key |= part.layers[store.get(f"{name}-layer")] << int(layout.directed)
-    loops = np.flatnonzero(source == target)
-    key[:, loops] = np.iinfo(np.int64).max
-    key, kept = key.ravel(), 2 * (len(source) - len(loops))
-    if layout.weighted:
-        order = np.argsort(key)[:kept]
-        store.put(f"sorted-{part.number}-weight", store.get(f"{name}-weight").take(order % max(len(source), 1)))
-        key = key[order]
-    else:
-        key.sort()
-    store.put(f"sorted-{part.number}", key[:kept])
-    return key[:kept:_STRIDE].copy(), len(loops)
+        if layer is not None:
+            key |= layer << int(layout.directed)
+    key, weight = sort_keys(
+        key.ravel(), None if weight is None else np.tile(weight, 2), layout.row_shift + layout.group_bits
+    )
+    if weight is not None:
+        store.put(f"sorted-{part.number}-weight", weight)
+    store.put(f"sorted-{part.number}", key)
+    return key[::_STRIDE].copy(), int(loops.sum())
 
 
 def _merge_batch(layout: _Layout, parts: list[int], nodes: range) -> _Merged:
@@ -150,7 +159,9 @@ def sort_into_stream(
     store.drop("rows-")
     probes = np.sort(np.concatenate([np.empty(0, np.int64), *(keys for keys, _ in sorted_parts)]))
     step = max(BATCH_ENTRIES // _STRIDE, 1)
-    cuts = sorted({0, *(probes[step::step] >> layout.row_shift).tolist(), outline.n})
+    cuts = sorted(
+        {0, *(probes[step::step] >> layout.row_shift + layout.group_bits << layout.group_bits).tolist(), outline.n}
+    )
     batches = [range(first, last) for first, last in zip(cuts, cuts[1:], strict=False)]
     merged = runner.map(partial(_merge_batch, layout, [part.number for part in parts]), batches)
     store.drop("sorted-")

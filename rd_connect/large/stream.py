@@ -17,6 +17,7 @@ from rd_connect.models.code import LINKS, SQUARES, Code
 from rd_connect.models.length import FixedCosts
 from rd_connect.models.observations import DegreeClasses, Treatment, degree_classes
 from rd_connect.models.prices import Prices, prices_of
+from rd_connect.radix import sorting_order
 from rd_connect.search.assess import Assessment, assess, joined
 from rd_connect.search.links import UNLABELLED, Links
 from rd_connect.search.problem import blocks_around, count_links
@@ -49,7 +50,7 @@ def shuffled_order(outline: Graph, seed: int) -> Array:
     key = name_keys(name_column(outline.nodes)) + outline.sides * np.uint64(1 << 60)
     for salt in np.random.SeedSequence(seed).generate_state(2, np.uint64):
         key = (key ^ salt ^ (key >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
-    return np.argsort(key).astype(np.int32)
+    return sorting_order(key).astype(np.int32)
 
 
 @dataclass(eq=False)

@@ -1,13 +1,12 @@
 """What the kernels know of a model: the cost of one block and of one pair of blocks, in nats."""
 
-import math
 from typing import NamedTuple
 
 from rd_connect.graph import Array
 from rd_connect.kernels import inlined
 from rd_connect.models import bernoulli, degree_corrected, poisson
 from rd_connect.models.amounts import amount_cost
-from rd_connect.models.tables import SMALLEST_INTEGER, Tables, count_cost
+from rd_connect.models.tables import SMALLEST_INTEGER, Tables, count_cost, log_whole
 
 BERNOULLI, POISSON, DEGREE_CORRECTED = range(3)
 KINDS = {"bernoulli": BERNOULLI, "poisson": POISSON, "degree-corrected": DEGREE_CORRECTED}
@@ -74,4 +73,4 @@ def size_cost(code: Code, size: float) -> float:
     """A block's size, and its share of the partition's entropy."""
     if size == 0:
         return 0.0
-    return SMALLEST_INTEGER + count_cost(code.known, size - 1) - size * math.log(size)
+    return SMALLEST_INTEGER + count_cost(code.known, size - 1) - size * log_whole(code.known, size)

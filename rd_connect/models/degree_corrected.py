@@ -74,10 +74,11 @@ def repeat_saving(links: float, near: Crowding, far: Crowding, unordered: bool) 
 
 def link_prices(links: Array) -> Array:
     """What a node pays for a link: `links` is (channels, far blocks, k)."""
-    smoothed = links + np.float32(0.5)
-    return np.asarray(np.log(smoothed.sum(axis=1, keepdims=True) / smoothed))
+    smoothed = np.add(links, 0.5, dtype=np.float32)
+    np.divide(smoothed.sum(axis=1, keepdims=True), smoothed, out=smoothed)
+    return np.asarray(np.log(smoothed, out=smoothed))
 
 
 def degree_prices(histogram: Array, size: Array) -> Array:
     """What a node pays for its degree: `histogram` is (degree classes, k)."""
-    return np.asarray(np.log((size + 1) / (histogram + 1)))
+    return np.asarray(np.log(size + 1, dtype=np.float32) - np.log(np.add(histogram, 1, dtype=np.float32)))

@@ -69,7 +69,7 @@ class Census(NamedTuple):
 
 def census_of_blocks(blocks: Blocks, directed: bool) -> Census:
     outward = blocks.grid[:, :: 1 + directed]
-    first, layer, second = np.nonzero(outward[..., LINKS])
+    first, layer, second = np.unravel_index(np.flatnonzero(outward[..., LINKS] != 0), outward.shape[:3])
     if not directed:
         once = first <= second
         first, layer, second = first[once], layer[once], second[once]

@@ -67,15 +67,19 @@ class Observations:
         return outward, outward + directed
 
     @cached_property
+    def entries(self) -> Array:
+        """How many entries each node is an end of."""
+        return np.bincount(self.source, minlength=self.graph.n) + np.bincount(self.target, minlength=self.graph.n)
+
+    @cached_property
     def degrees(self) -> Array:
         """Shape (n, channels)."""
+        if self.value is None and self.channels == 1:
+            return self.entries[:, None].astype(float)
         links = None if self.value is None else self.value[:, LINKS]
         size = self.graph.n * self.channels
         ends = zip((self.source, self.target), self.end_channels(), strict=True)
-        if self.channels > 1:
-            found = [np.bincount(end.astype(np.int64) * self.channels + c, links, size) for end, c in ends]
-        else:
-            found = [np.bincount(end, links, size) for end, _ in ends]
+        found = [np.bincount(end * np.int64(self.channels) + channel, links, size) for end, channel in ends]
         return np.asarray(found[0] + found[1], float).reshape(-1, self.channels)
 
     @cached_property

@@ -30,13 +30,12 @@ def prices_of(code: Code, blocks: Blocks) -> Prices:
     k, channels, _, planes = blocks.grid.shape
     width = -(-k // _VECTOR) * _VECTOR
     # Each link is held from both ends, so the reverse channel gives the transpose for free.
-    reverse = np.arange(channels) ^ code.directed
-    towards = blocks.grid.transpose(1, 0, 2, 3)[reverse]
+    towards = blocks.grid.transpose(1, 0, 2, 3)[np.arange(channels) ^ 1 if code.directed else slice(None)]
     link = np.zeros((channels, k, planes, width), np.float32)
     base = np.full((k, width), BARRED, np.float32)
     base[:, :k] = -np.log(blocks.size)
     if code.kind == DEGREE_CORRECTED:
-        link[:, :, LINKS, :k] = degree_corrected.link_prices(towards[..., LINKS].astype(np.float32))
+        link[:, :, LINKS, :k] = degree_corrected.link_prices(towards[..., LINKS])
         degree = np.zeros((blocks.histogram.shape[1], width), np.float32)
         degree[:, :k] = degree_corrected.degree_prices(blocks.histogram.T, blocks.size)
     else:

@@ -20,6 +20,7 @@ _SHAPE_FROM, _SHAPE_STEP, _SHAPE_POINTS = -20.0, 1 / 256, 24 * 256
 class Tables(NamedTuple):
     log_factorial: Array
     count_cost: Array
+    log: Array
     partition_shape: Array
 
 
@@ -49,7 +50,17 @@ def _partition_shape() -> Array:
 @cache
 def tables() -> Tables:
     from_one = np.arange(1, _TABULATED + 1)
-    return Tables(gammaln(from_one), integer_cost(from_one) - SMALLEST_INTEGER, _partition_shape())
+    return Tables(
+        gammaln(from_one),
+        integer_cost(from_one) - SMALLEST_INTEGER,
+        np.log(np.maximum(from_one - 1, 1)),
+        _partition_shape(),
+    )
+
+
+@inlined
+def log_whole(known: Tables, count: float) -> float:
+    return known.log[np.uint32(count)] if count < _TABULATED else math.log(count)
 
 
 @inlined
@@ -79,8 +90,8 @@ def log_partitions(known: Tables, total: float, parts: float) -> float:
     """
     if total < 1:
         return 0.0
-    log_total = math.log(total)
-    position = (math.log(min(parts, total)) - log_total / 2 - _SHAPE_FROM) / _SHAPE_STEP
+    log_total = log_whole(known, total)
+    position = (log_whole(known, min(parts, total)) - log_total / 2 - _SHAPE_FROM) / _SHAPE_STEP
     position = min(max(position, 0.0), _SHAPE_POINTS - 1.0)
     below = np.uint32(position)
     share = position - below

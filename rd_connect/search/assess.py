@@ -91,14 +91,6 @@ def _assess(
             found.misfit[node] = _misfit(blocks, bundle, home, mean_degree[home])
 
 
-def rows_of(links: Links, share: slice) -> Links:
-    """The lists of some consecutive nodes."""
-    start = links.start[share.start : share.stop + 1]
-    return links._replace(
-        start=start, side=links.side[share], degree=links.degree[share], degree_class=links.degree_class[share]
-    )
-
-
 def assess(
     links: Links, labels: Array, own: Array, blocks: Blocks, prices: Prices, inertia: float = 0.0, thorough: bool = True
 ) -> Assessment:

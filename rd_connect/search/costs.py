@@ -22,6 +22,12 @@ from rd_connect.models.degree_corrected import Crowding, crowding, repeat_saving
 from rd_connect.search.bundle import CLASSES, NODES, SLOTS, Bundle
 
 
+@inlined
+def transfer_cost(code: Code, blocks: Blocks, bundle: Bundle, home: int, target: int) -> float:
+    """The nats by which the code grows if the bundle leaves `home` for `target`."""
+    return placement_cost(code, blocks, bundle, home, target) - placement_cost(code, blocks, bundle, home, home)
+
+
 @subroutine
 def placement_cost(code: Code, blocks: Blocks, bundle: Bundle, home: int, block: int) -> float:
     """The nats that the bundle, once taken out of `home`, adds by joining `block`.
@@ -74,7 +80,11 @@ def _crowding_with(blocks: Blocks, bundle: Bundle, block: int, channel: int, sha
 
 @inlined
 def _saving_gained(links: float, added: float, before: Crowding, after: Crowding, far: Crowding) -> float:
-    return repeat_saving(links + added, after, far, False) - repeat_saving(links, before, far, False)
+    """The difference of two `repeat_saving`, over one denominator: divisions are what this costs."""
+    more = links + added
+    damping, more_damping = 1 + links * before[1] * far[1], 1 + more * after[1] * far[1]
+    gained = more * (more - 1) * after[0] * damping - links * (links - 1) * before[0] * more_damping
+    return gained * far[0] / (2 * damping * more_damping)
 
 
 @summing

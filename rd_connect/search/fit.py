@@ -19,11 +19,10 @@ from rd_connect.search.bounds import Bounds, bounds_for
 from rd_connect.search.links import canonical_order, links_of
 from rd_connect.search.partition import Partition
 from rd_connect.search.problem import Problem
+from rd_connect.search.resuming import resume
+from rd_connect.search.rivals import shortest
 from rd_connect.search.schedule import EFFORTS, Search
 from rd_connect.workers import Workers
-
-#: Up to this many edges every code gets a search of its own.
-_SMALL = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,18 +98,11 @@ def fit_full(
         new_search(coding, Partition.of(problem, labels), bounds, fitting, tell): coding
         for coding, problem in setting.problems.items()
     }
-    ranked = sorted(searches, key=lambda search: search.best.nats)
-    if start is not None and start.settled and ranked[0].resume():
-        winner = ranked[0]
+    winner = min(searches, key=lambda search: search.best.nats)
+    if start is not None and start.settled and resume(winner):
         winner.descend()
-    elif graph.edges <= _SMALL or fitting.effort == "thorough":
-        for search in searches:
-            search.run()
-            search.finish()
-        winner = min(searches, key=lambda search: search.best.nats)
     else:
-        winner = _race(ranked)
-        winner.finish()
+        winner = shortest(list(searches), every=fitting.effort == "thorough")
     return setting.fit(searches[winner], winner.best, winner.curve)
 
 
@@ -120,18 +112,6 @@ def new_search(coding: Coding, start: Partition, bounds: Bounds, fitting: Fittin
 
     rng = np.random.default_rng([fitting.seed, start.problem.code.kind])
     return Search(start, bounds, EFFORTS[fitting.effort], rng, report)
-
-
-def _race(searches: list[Search]) -> Search:
-    """The first searches in full. Each other one goes on from the best so far, while it can still win."""
-    leader, *others = searches
-    leader.run()
-    for search in others:
-        search.best = Partition.of(search.best.problem, leader.best.labels)
-        search.chase(leader.best.nats)
-        if search.best.nats < leader.best.nats:
-            leader = search
-    return leader
 
 
 def fit_paper(graph: Graph, fitting: Fitting, workers: Workers, tell: Progress) -> Fit:

@@ -10,6 +10,7 @@ from rd_connect.hashing import scrambled
 from rd_connect.kernels import kernel
 from rd_connect.models.observations import Observations
 from rd_connect.names import TextNames
+from rd_connect.radix import sorting_order
 
 _REFINEMENTS = 4
 #: Labels are 16-bit, which keeps them in cache. This one marks a node that has no block yet.
@@ -72,9 +73,9 @@ def canonical_order(seen: Observations) -> Array:
         refined = np.empty_like(color)
         _refine(seen.source.view(np.uint32), seen.target.view(np.uint32), hashes[0], hashes[1], color, refined)
         color = refined
-    entries = np.bincount(seen.source, minlength=graph.n) + np.bincount(seen.target, minlength=graph.n)
-    key = (2**24 - 1 - np.minimum(entries, 2**24 - 1)).astype(np.uint64) << np.uint64(40) | color >> np.uint64(24)
-    order = np.argsort(key)
+    fewer = (2**23 - 1 - np.minimum(seen.entries, 2**23 - 1)).astype(np.uint64)
+    key = fewer << np.uint64(40) | color >> np.uint64(24)
+    order = sorting_order(key.copy())
     same = key[order[1:]] == key[order[:-1]]
     tied = np.r_[same, False] | np.r_[False, same]
     by_name = name_order(graph.nodes, order[tied])
@@ -83,49 +84,72 @@ def canonical_order(seen: Observations) -> Array:
 
 
 @kernel
-def _scatter(source: Array, target: Array, cursor: Array, neighbor: Array, origin: Array) -> None:
+def _scatter(source: Array, target: Array, rank: Array, cursor: Array, neighbor: Array, origin: Array) -> None:
     """Append each edge to both ends' lists. `origin`, unless empty, gets 2 * edge + end."""
     for edge in range(len(source)):
-        here, there = source[edge], target[edge]
+        here, there = rank[source[edge]], rank[target[edge]]
         neighbor[cursor[here]], neighbor[cursor[there]] = there, here
         if len(origin):
             origin[cursor[here]], origin[cursor[there]] = 2 * edge, 2 * edge + 1
-        cursor[here] += 1
-        cursor[there] += 1
+        cursor[here] += np.uint64(1)
+        cursor[there] += np.uint64(1)
+
+
+@kernel
+def _transpose(
+    start: Array, neighbor: Array, origin: Array, channel: Array, cursor: Array, into: tuple[Array, Array]
+) -> None:
+    """The lists are symmetric, so transposing just sorts them. `channel` is by origin, and breaks ties."""
+    for node in range(len(cursor)):
+        for entry in range(start[node], start[node + 1]):
+            row = neighbor[entry]
+            place = np.int64(cursor[row])
+            cursor[row] += np.uint64(1)
+            into[0][place] = node
+            if len(origin):
+                own = origin[entry] ^ 1
+                while (
+                    len(channel)
+                    and place > start[row]
+                    and into[0][place - 1] == node
+                    and channel[into[1][place - 1]] > channel[own]
+                ):
+                    into[1][place] = into[1][place - 1]
+                    place -= 1
+                into[1][place] = own
 
 
 def links_of(seen: Observations, order: Array) -> Links:
     """The lists of a graph whose node `order[i]` is renamed i, each sorted by neighbour."""
-    n, plain = len(order), seen.value is None and seen.channels == 1
-    rank = np.empty(n, np.uint32)
-    rank[order] = np.arange(n)
-    source, target = rank[seen.source], rank[seen.target]
-    low, high = np.minimum(source, target), np.maximum(source, target)
-    key = low.astype(np.uint64) << np.uint64(32) | high
-    if plain:
-        key.sort()
-    else:
-        from_low = np.where(source == low, *seen.end_channels())
-        edges = np.argsort(key) if seen.channels == 1 else _argsort_with(key, from_low, seen.channels, n)
-        key = key[edges]
-    low, high = (key >> np.uint64(32)).astype(np.uint32), key.astype(np.uint32)
-    start = np.r_[0, np.cumsum(np.bincount(low, minlength=n) + np.bincount(high, minlength=n))]
-    neighbor = np.empty(start[-1], np.uint32)
-    origin = np.empty(0 if plain else start[-1], np.int64)
-    _scatter(low, high, start[:-1].copy(), neighbor, origin)
-    channel, value = np.empty(0, np.uint16), np.empty((0, 1))
-    if not plain:
-        edge = edges[origin >> 1]
-        if seen.channels > 1:
-            channel = (from_low[edge] ^ (origin & int(seen.graph.directed))).astype(np.uint16)
-        if seen.value is not None:
-            value = seen.value.take(edge, axis=0)
+    rank = np.empty(len(order), np.uint32)
+    rank[order] = np.arange(len(order))
+    start = np.r_[0, np.cumsum(seen.entries[order])]
+    plain = seen.value is None and seen.channels == 1
+    loose, (neighbor, origin) = (
+        (np.empty(start[-1], np.uint32), np.empty(0 if plain else start[-1], np.int64)) for _ in range(2)
+    )
+    channel = np.empty((len(seen.source) * (seen.channels > 1), 2), np.uint16)
+    if seen.channels > 1:
+        channel[:, 0], channel[:, 1] = seen.end_channels()
+    _scatter(seen.source.view(np.uint32), seen.target.view(np.uint32), rank, start[:-1].astype(np.uint64), *loose)
+    _transpose(start, *loose, channel.ravel(), start[:-1].astype(np.uint64), (neighbor, origin))
+    del loose
+    value = np.empty((0, 1)) if seen.value is None else seen.value.take(origin >> 1, axis=0)
     side, degree_class = seen.graph.sides[order], seen.classes.of_node[order]
-    return Links(start, neighbor, channel, value, side, seen.classes.degree[degree_class], degree_class)
+    return Links(
+        start,
+        neighbor,
+        channel.take(origin[: channel.size]),
+        value,
+        side,
+        seen.classes.degree[degree_class],
+        degree_class,
+    )
 
 
-def _argsort_with(key: Array, channel: Array, channels: int, n: int) -> Array:
-    if n * channels >= 2**32:
-        return np.lexsort((channel, key))
-    low, high = key >> np.uint64(32), key & np.uint64(2**32 - 1)
-    return np.argsort(low << np.uint64(32) | high * np.uint64(channels) + channel.astype(np.uint64))
+def rows_of(links: Links, share: slice) -> Links:
+    """The lists of some consecutive nodes."""
+    start = links.start[share.start : share.stop + 1]
+    return links._replace(
+        start=start, side=links.side[share], degree=links.degree[share], degree_class=links.degree_class[share]
+    )

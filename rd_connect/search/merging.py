@@ -83,10 +83,11 @@ def _apply_merges(
     return made
 
 
-def _likely_partners(code: Code, blocks: Blocks, workers: Workers, shares: list[slice]) -> Array:
+def _likely_partners(code: Code, blocks: Blocks, workers: Workers) -> Array:
     k, homes = blocks.k, np.arange(blocks.k)
     if k <= 2 * _PARTNERS:
         return np.tile(homes, (k, 1))
+    shares = workers.shares(np.full(k, 2 * blocks.cells.shape[1]))
     prices, extra = prices_of(code, blocks), np.empty((k, k), np.float32)
     workers.map(lambda share: _price_merges(blocks, prices, empty_bundle(blocks), homes[share], extra), shares)
     # A merged block's prices lie between the two, nearer to those of the heavier.
@@ -100,12 +101,17 @@ def _likely_partners(code: Code, blocks: Blocks, workers: Workers, shares: list[
     return partners
 
 
+def rate_pairs(code: Code, blocks: Blocks, workers: Workers, homes: Array, partners: Array) -> Array:
+    """The exact change in nats of merging each of `homes` into each block in its row of `partners`."""
+    change, shares = np.empty(partners.shape), workers.shares(np.full(len(homes), 4 * blocks.cells.shape[1]))
+    workers.map(lambda s: _rate_merges(code, blocks, empty_bundle(blocks), homes[s], partners[s], change[s]), shares)
+    return change
+
+
 def best_merges(code: Code, blocks: Blocks, workers: Workers) -> tuple[Array, Array]:
     """Each block with its best partner, shape (m, 2), and the change in nats, cheapest first."""
-    homes, shares = np.arange(blocks.k), workers.shares(np.full(blocks.k, 4 * blocks.cells.shape[1]))
-    partners = _likely_partners(code, blocks, workers, shares)
-    change = np.empty(partners.shape)
-    workers.map(lambda s: _rate_merges(code, blocks, empty_bundle(blocks), homes[s], partners[s], change[s]), shares)
+    homes, partners = np.arange(blocks.k), _likely_partners(code, blocks, workers)
+    change = rate_pairs(code, blocks, workers, homes, partners)
     choice = change.argmin(axis=1)
     order = np.argsort(change[homes, choice], kind="stable")
     order = order[np.isfinite(change[order, choice[order]])]
@@ -144,3 +150,18 @@ def merged_curve(code: Code, blocks: Blocks, nats: float, workers: Workers) -> d
         k, (blocks, _, changes) = blocks.k, merge(code, blocks, *cheapest_merges(code, blocks, workers, room, 0.3))
         curve |= dict(zip(range(k - 1, 0, -1), (curve[k] + np.cumsum(changes)).tolist(), strict=False))
     return curve
+
+
+def shortening_merges(
+    code: Code, blocks: Blocks, workers: Workers, low: Array, least: float = 0.0
+) -> tuple[Blocks, Array, Array]:
+    """Like `merge`, for every merge that gains more than `least` nats and keeps the `low` numbers of blocks."""
+    number, changes = np.arange(blocks.k, dtype=np.uint16), np.empty(0)
+    while (room := blocks.shape - low)[2] > 0:
+        pairs, change = best_merges(code, blocks, workers)
+        good = change < -least
+        blocks, renumber, more = merge(code, blocks, pairs[good], np.minimum(change[good] / 2, -least), room)
+        if not len(more):
+            break
+        number, changes = renumber[number], np.r_[changes, more]
+    return blocks, number, changes

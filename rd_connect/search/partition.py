@@ -12,8 +12,6 @@ from rd_connect.search import merging
 from rd_connect.search.problem import Problem
 from rd_connect.search.sweep import commit, propose
 
-#: Nats by which the linear prices may be too hard on a move.
-_SLACK = 1.0
 #: Smaller gains are rounding error.
 _TINY = 1e-7
 
@@ -50,6 +48,11 @@ class Partition:
         blocks = Blocks(*(array.copy() for array in self.blocks))
         return replace(self, labels=self.labels.copy(), blocks=blocks, margin=self.margin.copy())
 
+    def halved(self, leaving: Array) -> tuple["Partition", Array]:
+        """With the `leaving` nodes of each block in a new one after it; and the block that each came from."""
+        halves = self.labels * 2 + leaving
+        return Partition.of(self.problem, halves), np.flatnonzero(np.bincount(halves)) // 2
+
     def wake(self) -> None:
         """Have the next sweep visit every node."""
         self.margin.fill(-1)
@@ -69,20 +72,26 @@ class Partition:
         if family is not None:
             prices.base[:, : self.k][family[:, None] != family] = BARRED
 
-        def rank(share: slice) -> None:
-            propose(problem.links, self.labels, blocks, prices, empty_bundle(blocks), nodes[share], rival, self.margin)
-
-        problem.workers.map(rank, problem.workers.shares(problem.entries[nodes] + (8 + self.k // 4)))
         allowance = np.full(len(nodes), -inertia - _TINY)
         if temperature:
             allowance += temperature * rng.logistic(size=len(nodes))
-        hopeful = self.margin[nodes] < allowance + _SLACK
-        nodes, allowance, bundle, before = nodes[hopeful], allowance[hopeful], empty_bundle(blocks), self.nats
-        for first in range(0, len(nodes), 1 << 15):
-            some, limit = nodes[first : first + (1 << 15)], allowance[first:]
-            self.nats += commit(
-                problem.code, problem.links, self.labels, blocks, bundle, some, rival, self.margin, limit
+        shares = problem.workers.shares(problem.entries[nodes] + (8 + self.k // 4))
+        # Threads rank against the partition as it stands now, while this one already moves nodes.
+        frozen, margin = self.copy() if len(shares) > 1 else self, np.empty(len(self.labels), np.float32)
+
+        def rank(share: slice) -> tuple[Array, Array]:
+            some = nodes[share]
+            propose(problem.links, frozen.labels, frozen.blocks, prices, empty_bundle(blocks), some, rival, margin)
+            hopeful = margin[some] < allowance[share]
+            margin[some[hopeful]] = 0
+            return some[hopeful], allowance[share][hopeful]
+
+        self.margin[nodes], bundle, before = 0, empty_bundle(blocks), self.nats
+        for hopeful, limit in problem.workers.each(rank, shares):
+            self.nats = commit(
+                problem.code, problem.links, self.labels, blocks, bundle, hopeful, rival, self.margin, limit, self.nats
             )
+        self.margin[nodes] += margin[nodes]
         return before - self.nats
 
     def best_merges(self) -> tuple[Array, Array]:
@@ -90,7 +99,11 @@ class Partition:
 
     def merge(self, pairs: Array, limit: Array, room: Array) -> Array:
         """Make the merges that `merging.merge` accepts. Returns the code length after each."""
-        self.blocks, number, changes = merging.merge(self.problem.code, self.blocks, pairs, limit, room)
+        return self.merge_all(merging.merge(self.problem.code, self.blocks, pairs, limit, room))
+
+    def merge_all(self, merged: tuple[Blocks, Array, Array]) -> Array:
+        """Follow merges that were made on this partition's totals."""
+        self.blocks, number, changes = merged
         lengths = self.nats + np.cumsum(changes)
         if len(lengths):
             self.labels, self.nats = number.take(self.labels), float(lengths[-1])

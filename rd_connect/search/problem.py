@@ -1,7 +1,8 @@
 """One graph under one code: what stays fixed during a search."""
 
+import operator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from rd_connect.models.blocks import Blocks, blocks_of, degree_powers
 from rd_connect.models.code import LINKS, Code
 from rd_connect.models.length import FixedCosts, nats_of
 from rd_connect.models.observations import DegreeClasses
-from rd_connect.search.links import UNLABELLED, Links
+from rd_connect.search.links import UNLABELLED, Links, rows_of
 from rd_connect.workers import Workers
 
 
@@ -67,8 +68,18 @@ class Problem:
     def totals(self, labels: Array) -> Blocks:
         """`labels` runs over 0..k-1 without gaps."""
         links, k = self.links, int(labels.max()) + 1
-        cells = np.zeros((k, links.degree.shape[1] * k, links.value.shape[1]))
-        count_links(links, labels, labels, cells)
+
+        def count(share: slice) -> Array:
+            cells = np.zeros((k, links.degree.shape[1] * k, links.value.shape[1]))
+            count_links(rows_of(links, share), labels, labels[share], cells)
+            return cells
+
+        # Only simple links add up exactly in any order, and large tables cost more to add than to fill.
+        divided = self.code.simple and 8 * k * k * links.degree.shape[1] * self.workers.threads < len(links.neighbor)
+        cells = reduce(
+            operator.iadd,
+            self.workers.map(count, self.workers.shares(self.entries) if divided else [slice(0, len(labels))]),
+        )
         return blocks_around(cells, labels, links.side, links.degree_class, self.classes)
 
     def nats(self, blocks: Blocks) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 
 from rd_connect.graph import Array
 from rd_connect.search.bounds import MOST_CELLS, Bounds
-from rd_connect.search.merging import cheapest_merges, merged_curve
+from rd_connect.search.merging import cheapest_merges, merged_curve, rate_pairs
 from rd_connect.search.partition import Partition
 from rd_connect.search.split import Cut, by_halves, by_neighbors, cuts_for
 
@@ -33,17 +33,33 @@ class Effort(NamedTuple):
 
 EFFORTS = {
     "quick": Effort(5e-3, 1, 4, 0, 0),
-    "normal": Effort(1e-3, 1, 6, 0, 12),
-    "thorough": Effort(1e-4, 3, 12, 6, 60),
+    "normal": Effort(2e-3, 1, 7, 0, 10),
+    "thorough": Effort(4e-4, 2, 12, 4, 50),
 }
 
-#: A search that stalls below this many blocks also looks at this many.
-_DIVE = 64
+#: A search that stalls while its blocks save less than this share of the code dives to so many blocks.
+_FAINT, _DIVE_BLOCKS = 0.025, 64
+#: A dive's heated sweeps at each depth, and its steps of the power method while blocks are few.
+_DIVE_SWEEPS, _DIVE_STEPS = 8, 50
+#: At 1, nodes move as if drawn from the posterior. A little more forgets a poor start sooner.
+_HEAT = 1.25
+#: Up to this many blocks, every cut and every single merge is worth a trial.
+_FEW = 64
 #: A sweep that gains less than this share of the code is the last of its kind.
-_ROUGH, _FINE, _FINAL = 3e-4, 1e-4, 1e-6
-#: After an earlier result: the nats that a change must gain, the most rounds of merges and splits,
-#: and the share of the code that, once gained, shows that the graph needs a whole search again.
-_INERTIA, _REPAIRS, _UPHEAVAL = 2.0, 30, 0.02
+_ROUGH, _FINE, _FINAL = 3e-4, 1e-4, 5e-6
+
+
+def _with_better_cuts(partition: Partition, leaving: Array) -> Partition:
+    """Split, but take back the worse half of the cuts unless they pay at once. Sweeps seldom save those."""
+    trial, family = partition.halved(leaving)
+    second = np.flatnonzero(np.diff(family) == 0) + 1
+    change = rate_pairs(trial.problem.code, trial.blocks, trial.problem.workers, second, second[:, None] - 1)[:, 0]
+    worst = np.argsort(change, kind="stable")[: len(second) // 2]
+    undone = second[worst[change[worst] < 0]]
+    trial.merge(np.column_stack([undone, undone - 1]), np.full(len(undone), np.inf), np.full(3, trial.k))
+    whole = np.bincount(family[undone], minlength=partition.k) > 0
+    np.copyto(trial.margin, partition.margin, where=whole.take(partition.labels))
+    return trial
 
 
 @dataclass(eq=False)
@@ -62,63 +78,24 @@ class Search:
     def run(self) -> None:
         """Cycle until every cut has failed."""
         self.best = self._within_bounds(self.best)
-        self._cycle_while_gaining(cuts_for(self.best))
-        if self._gains(self._dive):
-            self._cycle_while_gaining(cuts_for(self.best))
-
-    def chase(self, to_beat: float) -> None:
-        """Go on from another code's partition, for as long as its length is within reach."""
-        self.settle(self.best, 2, _ROUGH)
-        # What one code finds and another does not is mostly a matter of degrees.
-        self._cycle_while_gaining(cuts_for(self.best)[::-1], to_beat)
+        self.cycle_while_gaining(cuts_for(self.best))
+        if self.effort.cooling and self._gains(self._dive):
+            self.cycle_while_gaining(cuts_for(self.best))
 
     def polish(self) -> None:
         """Mend a partition that was found another way, with sweeps and merges but no new blocks."""
         self.settle(self.best, 3, _ROUGH)
-        self.best = self._within_bounds(self._merge_freely(self.best, _ROUGH))
+        self.best = self._within_bounds(self.merge_freely(self.best, _ROUGH))
         self._offer(self.best)
 
-    def resume(self) -> bool:
-        """Adjust an earlier partition, changing only what clearly pays. Returns whether that sufficed."""
-        before, partition = self.best.nats, self.best
-        self.settle(partition, 20, 0, _INERTIA)
-        for _ in range(_REPAIRS):
-            k = partition.k
-            pairs, change = partition.best_merges()
-            pairs = pairs[change < -_INERTIA]
-            merged = len(partition.merge(pairs, np.full(len(pairs), -_INERTIA), partition.shape - self.bounds.low))
-            for cut in [] if merged else cuts_for(partition)[:-1]:
-                if partition.k < self.bounds.high[2]:
-                    partition = self._split_clearly(partition, cut)
-            if partition.k == k:
-                break
-            self.settle(partition, 20, 0, _INERTIA)
-        self.best = partition
-        return self.bounds.admit(partition.shape) and before - partition.nats < _UPHEAVAL * before
-
-    def _split_clearly(self, partition: Partition, cut: Cut) -> Partition:
-        """Split the blocks whose halves gain much, and leave every other node where it is."""
-        halves = partition.labels * 2 + (
-            cut(partition, self.rng, self.effort.steps * 2 // 3 + 12 * (partition.k == 1)) > 0
-        )
-        trial, family = Partition.of(partition.problem, halves), np.flatnonzero(np.bincount(halves)) // 2
-        trial.sweep(self.rng, family=family)
-        second = np.flatnonzero(np.diff(family) == 0) + 1
-        volume = np.bincount(partition.labels, partition.problem.entries)[family[second]]
-        limit = np.where(
-            (partition.shape < self.bounds.high)[trial.blocks.side[second]],
-            10 + np.minimum(0.05 * volume, 0.003 * partition.nats),
-            np.inf,
-        )
-        trial.merge(np.column_stack([second, second - 1]), limit, np.full(3, trial.k))
-        return trial if trial.k > partition.k and trial.nats < partition.nats else partition
-
     def _gains(self, step: Callable[[], None]) -> bool:
-        before = self.best.nats
+        before = self.best
         step()
-        return before - self.best.nats > self.effort.tolerance * before
+        # In a dense graph, real blocks can be a tiny share of the code.
+        return before.nats - self.best.nats > self.effort.tolerance * before.nats or self.best.k > 1.15 * before.k
 
-    def _cycle_while_gaining(self, cuts: list[Cut], to_beat: float = math.inf) -> None:
+    def cycle_while_gaining(self, cuts: list[Cut], to_beat: float = math.inf) -> None:
+        """Stops early once `to_beat` is out of reach."""
         turn = failures = 0
         while failures < len(cuts) * self.effort.patience:
             before = self.best.nats
@@ -134,10 +111,10 @@ class Search:
         trial = self.best.copy()
         trial.wake()
         for step in range(self.effort.cooling):
-            trial.sweep(self.rng, temperature=1.2 * (1 - step / self.effort.cooling))
+            trial.sweep(self.rng, temperature=_HEAT * (1 - step / self.effort.cooling))
         trial.wake()
         self.settle(trial, 20, _FINAL)
-        self._offer(self._merge_freely(trial, _FINAL))
+        self._offer(self.merge_freely(trial, _FINAL))
         self.descend()
         # Several merges together can pay where no single one does.
         k = min((k for k in self.curve if self.bounds.low[2] <= k <= self.best.k), key=self.curve.__getitem__)
@@ -171,24 +148,27 @@ class Search:
         self.report(self.best)
 
     def _cycle(self, cut: Cut) -> None:
-        trial = self._within_bounds(self._merge_freely(self._split(self.best, cut), _ROUGH))
+        trial = self._split(self.best, cut, choosy=self.best.k > _FEW)
+        trial = self._within_bounds(self.merge_freely(trial, _ROUGH))
         if trial.k < 1.5 * self.best.k:
-            self.settle(trial, 5, _FINE)
-            trial = self._shrink(trial)
+            self.settle(trial, 2, _FINE)
+            trial = self._shrink(trial) if trial.k < _FEW else trial
         self._offer(trial)
 
     def _dive(self) -> None:
         """Many weak blocks can pay where two do not, so go on splitting whatever the cost."""
         entries, trial = len(self.best.problem.links.neighbor), self.best
-        depth = min(_DIVE * self.effort.patience, math.sqrt(entries) / 2)
-        if 4 * trial.k > depth:
+        depth = min(_DIVE_BLOCKS * self.effort.patience, math.sqrt(entries) / 2)
+        if 4 * trial.k > depth or (
+            trial.nats < (1 - _FAINT) * self.curve[min(self.curve)] and self.effort.patience == 1
+        ):
             return
         while trial.k <= depth / 2:
-            k, trial = trial.k, self._split(trial, by_neighbors, heated=4)
+            k, trial = trial.k, self._split(trial, by_neighbors, _DIVE_SWEEPS, steps=_DIVE_STEPS if trial.k <= 4 else 0)
             if trial.k == k:
                 return
         while trial.k > self.best.k:
-            trial = self._merge_freely(trial, _FINE)
+            trial = self.merge_freely(trial, _FINE)
             if self.bounds.admit(trial.shape):
                 self._offer(trial.copy())
             if not self._force(trial, trial.shape - self.bounds.low, 0.3):
@@ -196,20 +176,20 @@ class Search:
             self.settle(trial, 3, _FINE)
         self._offer(self._within_bounds(trial))
 
-    def _split(self, partition: Partition, cut: Cut, heated: int = 0) -> Partition:
-        # One block's pattern may be faint, and all later work builds on it.
-        steps = self.effort.steps * (3 if partition.shape[:2].max() == 1 else 1)
-        leaving = cut(partition, self.rng, steps) > 0
+    def _split(
+        self, partition: Partition, cut: Cut, heated: int = 0, steps: int = 0, choosy: bool = False
+    ) -> Partition:
+        leaving = cut(partition, self.rng, steps or self.effort.steps) > 0
         if partition.blocks.cells.size * 4 > MOST_CELLS:
             spare = math.sqrt(MOST_CELLS / partition.blocks.cells.size) - 1
             leaving &= (self.rng.random(partition.k) < max(spare, 0.05))[partition.labels]
-        trial = Partition.of(partition.problem, partition.labels * 2 + leaving)
+        trial = _with_better_cuts(partition, leaving) if choosy else partition.halved(leaving)[0]
         for _ in range(max(heated, self.effort.heated)):
-            trial.sweep(self.rng, temperature=1.0)
-        self.settle(trial, 3, _ROUGH)
+            trial.sweep(self.rng, temperature=_HEAT)
+        self.settle(trial, 2, _ROUGH)
         return trial
 
-    def _merge_freely(self, partition: Partition, tolerance: float) -> Partition:
+    def merge_freely(self, partition: Partition, tolerance: float) -> Partition:
         """Make every merge that shortens the code."""
         while (room := partition.shape - self.bounds.low)[2] > 0:
             pairs, change = partition.best_merges()
@@ -219,6 +199,8 @@ class Search:
                 break
             self._note(partition, trail)
             self.settle(partition, 1, tolerance)
+            if len(trail) < 0.03 * partition.k and tolerance > _FINAL:
+                break
         return partition
 
     def _force(self, partition: Partition, room: Array, share: float) -> bool:

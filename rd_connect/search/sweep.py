@@ -8,7 +8,7 @@ from rd_connect.models.blocks import Blocks
 from rd_connect.models.code import Code
 from rd_connect.models.prices import BARRED, Prices
 from rd_connect.search.bundle import Bundle, gather_node, transfer
-from rd_connect.search.costs import placement_cost
+from rd_connect.search.costs import transfer_cost
 from rd_connect.search.ranking import cheapest, flattery, price_bundle
 from rd_connect.search.links import Links
 
@@ -52,12 +52,13 @@ def commit(
     rival: Array,
     margin: Array,
     allowance: Array,
+    nats: float,
 ) -> float:
     """Move each node to its rival if the exact code grows by less than its `allowance`.
 
-    No block is emptied. Returns the change in nats.
+    No block is emptied. Returns the code length `nats` after the moves.
     """
-    k, change = len(blocks.size), 0.0
+    k = len(blocks.size)
     for index in range(len(nodes)):
         node = nodes[index]
         home, target = np.int64(labels[node]), np.int64(rival[node])
@@ -65,13 +66,13 @@ def commit(
             margin[node] = _NUDGE
             continue
         gather_node(links, labels, k, node, bundle)
-        delta = placement_cost(code, blocks, bundle, home, target) - placement_cost(code, blocks, bundle, home, home)
+        delta = transfer_cost(code, blocks, bundle, home, target)
         margin[node] = delta
         if delta < allowance[index]:
             transfer(blocks, bundle, code.directed, home, target)
             labels[node] = target
-            change += delta
+            nats += delta
             margin[node] = -delta
             for entry in range(np.uint64(links.start[node]), np.uint64(links.start[node + 1])):
                 margin[links.neighbor[entry]] -= _NUDGE
-    return change
+    return nats

@@ -39,7 +39,7 @@ def test_moves(kind, rng):
             home = partition.labels[node]
             others = np.flatnonzero((blocks.side == blocks.side[home]) & (np.arange(blocks.k) != home))
             rival = np.full(30, rng.choice(others), np.uint16)
-            arguments = empty_bundle(blocks), np.array([node]), rival, partition.margin, np.array([np.inf])
+            arguments = empty_bundle(blocks), np.array([node]), rival, partition.margin, np.array([np.inf]), 0.0
             change = commit(problem.code, problem.links, partition.labels, blocks, *arguments)
             after, moves = nats(partition), moves + (partition.labels[node] != home)
             assert change == pytest.approx(after - before, abs=1e-7 + 1e-12 * before)

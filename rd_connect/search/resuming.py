@@ -1,0 +1,42 @@
+"""Following a graph's changes from an earlier partition, with as few changes of label as will do."""
+
+import numpy as np
+
+from rd_connect.search.partition import Partition
+from rd_connect.search.schedule import Search
+from rd_connect.search.split import Cut, cuts_for
+
+#: The nats that a move or a merge must gain.
+INERTIA = 2.0
+_ROUNDS = 30
+#: A gain of this share of the code shows that the graph needs a whole search again.
+_UPHEAVAL = 0.02
+
+
+def resume(search: Search) -> bool:
+    """Make only the changes that clearly pay. Returns whether that sufficed."""
+    before, partition, (low, high) = search.best.nats, search.best, search.bounds
+    for _ in range(_ROUNDS):
+        search.settle(partition, 20, 0, INERTIA)
+        k, (pairs, change) = partition.k, partition.best_merges()
+        pairs = pairs[change < -INERTIA]
+        merged = len(partition.merge(pairs, np.full(len(pairs), -INERTIA), partition.shape - low))
+        for cut in [] if merged else cuts_for(partition)[:-1]:
+            if partition.k < high[2]:
+                partition = _split_clearly(search, partition, cut)
+        if partition.k == k:
+            break
+    search.best = partition
+    return search.bounds.admit(partition.shape) and before - partition.nats < _UPHEAVAL * before
+
+
+def _split_clearly(search: Search, partition: Partition, cut: Cut) -> Partition:
+    """Split the blocks whose halves gain much, and leave every other node where it is."""
+    trial, family = partition.halved(cut(partition, search.rng, 16 if partition.k == 1 else 3) > 0)
+    trial.sweep(search.rng, inertia=INERTIA, family=family)
+    second = np.flatnonzero(np.diff(family) == 0) + 1
+    volume = np.bincount(partition.labels, partition.problem.entries)[family[second]]
+    clear = 10 + np.minimum(0.05 * volume, 0.003 * partition.nats)
+    may_grow = (partition.shape < search.bounds.high)[trial.blocks.side[second]]
+    trial.merge(np.column_stack([second, second - 1]), np.where(may_grow, clear, np.inf), np.full(3, trial.k))
+    return trial if trial.k > partition.k and trial.nats < partition.nats else partition

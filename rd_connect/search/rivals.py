@@ -1,0 +1,46 @@
+"""Finding the shortest of several codes without a whole search for each."""
+
+from rd_connect.search.merging import shortening_merges
+from rd_connect.search.partition import Partition
+from rd_connect.search.schedule import Search
+from rd_connect.search.split import by_degree, cuts_for
+
+#: Up to this many links every code gets a search of its own.
+_SMALL = 20_000
+#: A code that is behind by more than this share is given up.
+_WITHIN_REACH = 0.004
+
+
+def shortest(searches: list[Search], every: bool) -> Search:
+    """The winner, with its search finished. `every` asks for a whole search under each code."""
+    leader, *others = sorted(searches, key=lambda search: search.best.nats)
+    leader.run()
+    if every or len(leader.best.problem.links.neighbor) <= 2 * _SMALL:
+        for search in others:
+            search.run()
+        close = [search for search in searches if search.best.nats < 1.01 * min(rival.best.nats for rival in searches)]
+    else:
+        for search in others:
+            leader = search if _overtakes(search, leader.best) else leader
+        close = [leader]
+    for search in close:
+        search.finish()
+    return min(close, key=lambda search: search.best.nats)
+
+
+def _overtakes(search: Search, best: Partition) -> bool:
+    """Go on from the leader's partition. What one code finds and another does not is mostly a matter of degrees."""
+    problem, bounds = search.best.problem, search.bounds
+    own = Partition.of(problem, best.labels)
+    own.merge_all(shortening_merges(problem.code, own.blocks, problem.workers, bounds.low))
+    while 2 * own.k <= bounds.high[2] and own.blocks.cells.size < len(problem.links.neighbor):
+        finer = own.halved(by_degree(own, search.rng, 0) > 0)[0]
+        if finer.nats >= own.nats or not bounds.admit(finer.shape):
+            break
+        own = finer
+    if own.nats > (1 + _WITHIN_REACH) * best.nats and bounds.high[2] > bounds.low[2]:
+        return False
+    search.best = own
+    search.settle(own, 2, 1e-4)
+    search.cycle_while_gaining(cuts_for(own)[::-1], best.nats)
+    return search.best.nats < best.nats
