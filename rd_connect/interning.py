@@ -7,11 +7,13 @@ import pyarrow as pa
 
 from rd_connect.graph import Array
 from rd_connect.hashing import scrambled
-from rd_connect.kernels import inlined, kernel
+from rd_connect.kernels import inlined, kernel, prefetch
 
 #: Names up to this many bytes are their own key. Longer ones are hashed, and compared on a match.
 _SHORT = 7
-_STEP = 1 << 13
+_STEP = 1 << 15
+#: How many rows early a slot is asked for. The table is far larger than any cache.
+_AHEAD = 12
 
 
 @kernel
@@ -47,17 +49,10 @@ def _intern(
     `offsets`, `keys` and `found` have a row for each column of names.
     """
     mask = np.uint64(len(table) - 1)
-    # This first loop has no branch, so its cache misses overlap. It settles most short names.
-    for column in range(len(keys)):
-        for row in range(keys.shape[1]):
-            key = keys[column, row]
-            slot = scrambled(key) >> np.uint64(32) & mask
-            settled = (table[slot, 0] == key) & (key >> np.uint64(63) == 0)
-            found[column, row] = np.int32(table[slot, 1]) | (np.int32(settled) - 1)
     for row in range(keys.shape[1]):
         for column in range(len(keys)):
-            if found[column, row] >= 0:
-                continue
+            coming = keys[column, min(row + _AHEAD, keys.shape[1] - 1)]
+            prefetch(table, np.uint64(2) * (scrambled(coming) >> np.uint64(32) & mask))
             key, first, length = (
                 keys[column, row],
                 offsets[column, row],

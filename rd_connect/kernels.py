@@ -2,11 +2,15 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba.core.caching import FunctionCache
+from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -24,14 +28,26 @@ def _source_digest() -> str:
     return digest.hexdigest()
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's own loads its whole compiler before it reads a cached kernel, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):  # A damaged entry is compiled again.
+            return self._load_overload(signature, context)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # A full disk costs only the next start's time.
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls."""
     # Numba names the cache file after the function, and misses edits to helpers in other files.
     function.__qualname__ += "_" + _source_digest()
-    try:
-        return cast(F, numba.njit(cache=True, **_SETTINGS)(function))
-    except RuntimeError:  # No cache folder is writable.
-        return cast(F, numba.njit(**_SETTINGS)(function))
+    compiled = numba.njit(**_SETTINGS)(function)
+    with suppress(RuntimeError):  # Raised if no cache folder is writable.
+        compiled._cache = _Cache(function)
+    return cast(F, compiled)
 
 
 def inlined(function: F) -> F:
@@ -47,3 +63,21 @@ def subroutine(function: F) -> F:
 def summing(function: F) -> F:
     """Like `subroutine`, for a sum whose terms may be added in any order."""
     return cast(F, numba.njit(fastmath={"reassoc"}, no_cpython_wrapper=True, **_SETTINGS)(function))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(typing_context: Any, array: Any, position: Any) -> Any:
+    """`prefetch(array, position)` starts to load that element of the flattened array into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        byte_pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.gep(
+            context.make_array(array)(context, builder, arguments[0]).data,
+            [context.cast(builder, arguments[1], position, numba.intp)],
+        )
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
+        builder.call(hint, [builder.bitcast(address, byte_pointer), word(0), word(3), word(1)])  # Read, keep, data.
+        return context.get_dummy_value()
+
+    return numba.void(array, position), generate

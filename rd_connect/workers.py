@@ -13,7 +13,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 #: Links that one task should visit: fewer do not repay the hand-over, more keep Ctrl-C waiting.
-_LEAST, _MOST = 40_000, 4_000_000
+_LEAST, _MOST = 100_000, 4_000_000
 
 
 def usable_cores() -> int:

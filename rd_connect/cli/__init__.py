@@ -1,5 +1,6 @@
 """The `rd-connect` command. Its subcommands come from the entry point group `rd_connect.commands`."""
 
+import gc
 import signal
 import sys
 from importlib.metadata import entry_points
@@ -73,4 +74,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(execute())
+    gc.set_threshold(
+        500_000
+    )  # Imports and records make many objects and few cycles; looking costs a fifth of a short run.
+    status = execute()
+    gc.freeze()
+    sys.exit(status)

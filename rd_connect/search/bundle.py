@@ -9,7 +9,7 @@ from rd_connect.kernels import inlined, subroutine
 from rd_connect.models.blocks import Blocks
 from rd_connect.models.code import LINKS
 from rd_connect.models.degree_corrected import crowding
-from rd_connect.search.links import UNLABELLED, Links
+from rd_connect.search.links import UNLABELLED, Links, neighbor_label
 
 #: Places in `Bundle.extent`: the nodes in it, and how much of `slots` and `classes` is in use.
 NODES, SLOTS, CLASSES = range(3)
@@ -64,7 +64,7 @@ def gather_node(links: Links, labels: Array, k: int, node: int, bundle: Bundle) 
     first, last = np.uint64(links.start[node]), np.uint64(links.start[node + 1])
     used = np.uint64(0)
     for entry in range(first, last):
-        slot = np.uint64(labels[links.neighbor[entry]])
+        slot = neighbor_label(links, labels, entry)
         if slot == UNLABELLED:
             continue
         if layered:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rd_connect.graph import Array
 from rd_connect.hashing import scrambled
-from rd_connect.kernels import kernel
+from rd_connect.kernels import inlined, kernel, prefetch
 from rd_connect.models.observations import Observations
 from rd_connect.names import TextNames
 from rd_connect.radix import sorting_order
@@ -153,3 +153,11 @@ def rows_of(links: Links, share: slice) -> Links:
     return links._replace(
         start=start, side=links.side[share], degree=links.degree[share], degree_class=links.degree_class[share]
     )
+
+
+@inlined
+def neighbor_label(links: Links, labels: Array, entry: np.uint64) -> np.uint64:
+    """Lists are read in order, so where the labels outgrow the cache, those to come are asked for early."""
+    if len(labels) > 1 << 18:
+        prefetch(labels, links.neighbor[min(entry + np.uint64(48), np.uint64(len(links.neighbor) - 1))])
+    return np.uint64(labels[links.neighbor[entry]])

@@ -12,7 +12,7 @@ from rd_connect.models.blocks import Blocks, blocks_of, degree_powers
 from rd_connect.models.code import LINKS, Code
 from rd_connect.models.length import FixedCosts, nats_of
 from rd_connect.models.observations import DegreeClasses
-from rd_connect.search.links import UNLABELLED, Links, rows_of
+from rd_connect.search.links import UNLABELLED, Links, neighbor_label, rows_of
 from rd_connect.workers import Workers
 
 
@@ -25,7 +25,7 @@ def count_links(links: Links, labels: Array, own: Array, cells: Array) -> None:
             continue
         row = cells[own[node]]
         for entry in range(np.uint64(links.start[node]), np.uint64(links.start[node + 1])):
-            slot = np.uint64(labels[links.neighbor[entry]])
+            slot = neighbor_label(links, labels, entry)
             if slot == UNLABELLED:
                 continue
             if len(links.channel):

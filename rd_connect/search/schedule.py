@@ -33,7 +33,7 @@ class Effort(NamedTuple):
 
 EFFORTS = {
     "quick": Effort(5e-3, 1, 4, 0, 0),
-    "normal": Effort(2e-3, 1, 7, 0, 10),
+    "normal": Effort(3e-3, 1, 7, 0, 10),
     "thorough": Effort(4e-4, 2, 12, 4, 50),
 }
 

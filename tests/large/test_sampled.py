@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import rd_connect as rd
+from rd_adapters.files import File
 from rd_connect import fitting, memory
 from rd_connect.large import sampled
 from tests.kinds import KINDS, random_edges
@@ -45,8 +46,6 @@ def test_a_streamed_file_gives_what_memory_gives(kind, suffix, rng, tmp_path):
     path, scratch = tmp_path / f"edges.{suffix}", tmp_path / "scratch"
     frame.to_csv(path, index=False) if suffix == "csv" else frame.to_parquet(path, row_group_size=1000)
     scratch.mkdir()
-    from rd_adapters.files import File
-
     streamed = rd.decompose(File(path, scratch=scratch), method="sampled", k=4, sample_size=150, **options)
     held = rd.decompose(frame, method="sampled", k=4, sample_size=150, **options)
     assert_same_result(streamed, held)

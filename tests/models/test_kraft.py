@@ -12,6 +12,7 @@ from rd_connect.graph import Graph
 from rd_connect.models import amounts
 from rd_connect.models.codings import Coding, shortest_length
 from rd_connect.models.observations import Treatment
+from rd_connect.models.degree_corrected import crowding, repeat_saving
 
 COUNTS = Treatment(counts=True)
 AMOUNTS = Treatment(scales=(amounts.Scale(0.3, 0.6, 1.0),))
@@ -78,8 +79,6 @@ def test_the_links_alone_are_a_code_given_degrees_and_counts(family, labels):
 
 @pytest.mark.parametrize("degrees", [[3] * 20, [4] * 12, [8, 8] + [1] * 30, [9, 6, 5, 4] + [2] * 20, [7] + [1] * 7])
 def test_the_saving_for_simple_graphs_is_below_the_measured_one(degrees, rng):
-    from rd_connect.models.degree_corrected import crowding, repeat_saving
-
     degrees = np.array(degrees, float)
     stubs = rng.permuted(np.tile(np.repeat(np.arange(len(degrees)), degrees.astype(int)), (100_000, 1)), axis=1)
     ends = np.sort(stubs.reshape(len(stubs), -1, 2))

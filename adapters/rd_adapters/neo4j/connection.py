@@ -107,4 +107,4 @@ def connected(settings: Settings) -> Iterator[Database]:
             raise explained(error, settings.database) from None
         except Exception as error:  # Whatever listens there may say anything.
             raise _unreachable(settings, error) from None
-        yield Database(driver, settings.database)
+        yield Database(driver, settings.database, answered=True)

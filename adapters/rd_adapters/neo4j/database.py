@@ -17,8 +17,10 @@ Transaction = neo4j.Transaction
 #: How long a server that has answered once may then be away.
 PATIENCE_SECONDS = 120.0
 BATCH = 10_000
-#: What a server that is shutting down says to the transactions that it cuts off.
+#: What a server that is shutting down says to the transactions that it cuts off, and what one
+#: is told when another deletes a node under it.
 _CUT_OFF = (
+    "Statement.EntityNotFound",
     "Transaction.Terminated",
     "Transaction.LockClientStopped",
     "Transaction.TransactionStartFailed",
@@ -67,8 +69,9 @@ def explained(error: DriverError | Neo4jError, database: str | None) -> RDError:
 
 
 class Database:
-    def __init__(self, driver: neo4j.Driver, name: str | None) -> None:
-        self._driver, self._name, self._answered = driver, name, False
+    def __init__(self, driver: neo4j.Driver, name: str | None, answered: bool = False) -> None:
+        """Unless the server has `answered`, it is not waited for."""
+        self._driver, self._name, self._answered = driver, name, answered
 
     @contextmanager
     def _transaction(self, mode: str) -> Iterator[Transaction]:
@@ -77,7 +80,7 @@ class Database:
             default_access_mode=mode,
             bookmark_manager=self._driver.execute_query_bookmark_manager,
             notifications_min_severity="OFF",
-            fetch_size=2000,
+            fetch_size=-1,  # One stream, so server and client work at once. Records are still read one by one.
         )
         with session:
             try:

@@ -7,7 +7,6 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 from neo4j.exceptions import ClientError
 
 from rd_adapters.neo4j.database import BATCH, Database, Transaction, server_message
@@ -16,8 +15,6 @@ from rd_adapters.neo4j.selection import Selection, not_ours, quoted
 from rd_connect.edges import EdgeList, as_weights, unused_weight_note
 from rd_connect.errors import InputError, OptionError, plural
 from rd_connect.graph import Array
-from rd_connect.interning import Interner
-from rd_connect.names import TextNames
 from rd_connect.options import Reading
 
 #: A node with more relationships than this is read on its own, as a stream.
@@ -30,11 +27,22 @@ class Selected(NamedTuple):
     nodes: Nodes
 
 
+class _Numbering(dict[str, int]):
+    """Numbers names as they come. The driver has made Python strings of them already."""
+
+    def __missing__(self, name: str) -> int:
+        self[name] = len(self)
+        return self[name]
+
+    def numbers(self, names: Sequence[str]) -> Array:
+        return np.fromiter(map(self.__getitem__, names), np.int32, len(names))
+
+
 class _Collector:
     """Turns relationships into arrays as they arrive. One is its target's id, or [id, weight, type]."""
 
     def __init__(self, weighted: bool, layered: bool) -> None:
-        self.ids, self._types, self._weighted, self._layered = Interner(), Interner(), weighted, layered
+        self.ids, self._types, self._weighted, self._layered = _Numbering(), _Numbering(), weighted, layered
         self._columns: list[list[Array]] = [[np.empty(0, kind)] for kind in (np.int32, np.int32, float, np.int32)]
 
     def expression(self, target: str, weight: str, kind: str) -> str:
@@ -42,25 +50,22 @@ class _Collector:
         details = f"[{plain}, {weight if self._weighted else 'null'}, {kind if self._layered else 'null'}]"
         return details if self._weighted or self._layered else plain
 
-    def numbers(self, ids: Sequence[str]) -> Array:
-        return self.ids.numbers(pa.array(ids, pa.string()))
-
     def add(self, sources: Sequence[str], lists: Sequence[Sequence[Any]]) -> None:
-        source = np.repeat(self.numbers(sources), list(map(len, lists)))
+        source = np.repeat(self.ids.numbers(sources), list(map(len, lists)))
         targets: Sequence[Any] = list(chain.from_iterable(lists))
         if targets and (self._weighted or self._layered):
             targets, weights, types = zip(*targets, strict=True)
             if self._weighted:
                 self._columns[2].append(as_weights(weights, lambda row: f"a relationship to the node {targets[row]}"))
             if self._layered:
-                self._columns[3].append(self._types.numbers(pa.array(list(map(str, types)), pa.string())))
+                self._columns[3].append(self._types.numbers(list(map(str, types))))
         self._columns[0].append(source)
-        self._columns[1].append(self.numbers(targets))
+        self._columns[1].append(self.ids.numbers(targets))
 
     def edges(self, ids: list[str]) -> EdgeList:
         """Among these nodes. A read is no snapshot, so a relationship may name one that the scan never met."""
-        selected = self.numbers(ids)
-        position = np.full(self.ids.count, -1, np.int32)
+        selected = self.ids.numbers(ids)
+        position = np.full(len(self.ids), -1, np.int32)
         position[selected] = np.arange(len(ids))
         source, target, weight, layer = map(np.concatenate, self._columns)
         source, target = position.take(source), position.take(target)
@@ -71,7 +76,7 @@ class _Collector:
             target[kept],
             weight=weight[kept] if self._weighted else None,
             layer=layer[kept] if self._layered else None,
-            layers=list(TextNames(self._types.names())),
+            layers=list(self._types),
             notes=(
                 f"Left out {plural(int((~kept).sum()), 'relationship')} to nodes that were not selected when the read passed them.",
             )
@@ -91,7 +96,7 @@ def _read_pattern(selection: Selection, reading: Reading, keys: Sequence[str], t
     result = transaction.run(
         f"{selection.match_nodes} RETURN {nodes.returned}, COLLECT {{ {link} LIMIT {LONGEST_LIST + 1} }}"
     )
-    while records := result.fetch(2000):
+    while records := result.fetch(200):
         ids, values, lists = zip(*records, strict=True)
         nodes.extend(ids, values)
         hubs += [node for node, own in zip(ids, lists, strict=True) if len(own) > LONGEST_LIST]
@@ -134,7 +139,7 @@ def _read_query(selection: Selection, reading: Reading, keys: Sequence[str], tra
     )
     while records := result.fetch(BATCH):
         collector.add(*zip(*records, strict=True))
-    ids = list(TextNames(collector.ids.names()))
+    ids = list(collector.ids)
     for first in range(0, len(ids), BATCH):
         lookup = f"UNWIND $ids AS id MATCH (a) WHERE elementId(a) = id RETURN {nodes.returned}"
         if rows := transaction.run(lookup, ids=ids[first : first + BATCH]).values():

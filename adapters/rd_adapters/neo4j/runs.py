@@ -16,6 +16,7 @@ T = TypeVar("T")
 Run = dict[str, Any]
 FORMAT_VERSION = 1
 
+_RUNS = "MATCH (run:RDRun {name: $name}) RETURN properties(run)"
 _LOCKED_RUNS = """
     MATCH (run:RDRun {name: $name}) WITH run ORDER BY elementId(run)
     SET run._lock = true REMOVE run._lock RETURN properties(run)"""
@@ -38,9 +39,7 @@ def _principal(runs: list[Run], name: str) -> Run | None:
 
 
 def stored_run(database: Database, name: str) -> Run | None:
-    return _principal(
-        [run for (run,) in database.rows("MATCH (run:RDRun {name: $name}) RETURN properties(run)", name=name)], name
-    )
+    return _principal([run for (run,) in database.rows(_RUNS, name=name)], name)
 
 
 def _state(run: Run | None) -> tuple[Any, Any] | None:
@@ -65,7 +64,8 @@ class Claim:
             raise self._lost()
 
     def _take(self, transaction: Transaction, seen: Run | None, facts: Run) -> bool:
-        runs = transaction.run(_LOCKED_RUNS, name=self.name).value()
+        transaction.run(_LOCKED_RUNS, name=self.name).consume()
+        runs = transaction.run(_RUNS, name=self.name).value()  # Read again: one may have gone while we waited.
         if any(run.get("token") == self._token and "started" in run for run in runs):
             return True  # This is a retry, after a commit whose answer was lost.
         rival = _principal([run for run in runs if run.get("token") != self._token], self.name)
