@@ -4,25 +4,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rd_connect.result import Decomposition as Decomposition
+    from rd_connect.api import annotate as annotate
+    from rd_connect.api import code_length as code_length
+    from rd_connect.api import decompose as decompose
+    from rd_connect.api import decompose_distances as decompose_distances
+    from rd_connect.api import decompose_matrix as decompose_matrix
+    from rd_connect.api import reduced_graph as reduced_graph
+    from rd_connect.api import regularity as regularity
+    from rd_connect.complexity import complexity_bounds as complexity_bounds
+    from rd_connect.complexity import two_part_bound as two_part_bound
     from rd_connect.edges import EdgeList as EdgeList
     from rd_connect.errors import InputError as InputError
     from rd_connect.errors import OptionError as OptionError
     from rd_connect.errors import RDError as RDError
-    from rd_connect.api import annotate as annotate
-    from rd_connect.api import code_length as code_length
-    from rd_connect.complexity import complexity_bounds as complexity_bounds
-    from rd_connect.api import decompose as decompose
-    from rd_connect.api import decompose_distances as decompose_distances
-    from rd_connect.api import decompose_matrix as decompose_matrix
-    from rd_connect.synthetic import generate as generate
-    from rd_connect.folder import load as load
     from rd_connect.explain.plots import plot_adjacency as plot_adjacency
     from rd_connect.explain.plots import plot_curve as plot_curve
     from rd_connect.explain.plots import plot_reduced as plot_reduced
-    from rd_connect.api import reduced_graph as reduced_graph
-    from rd_connect.api import regularity as regularity
-    from rd_connect.complexity import two_part_bound as two_part_bound
+    from rd_connect.folder import load as load
+    from rd_connect.result import Decomposition as Decomposition
+    from rd_connect.synthetic import generate as generate
 
 __version__ = "0.1.0"
 

@@ -128,7 +128,7 @@ def regularity(
 
 
 def annotate(graph: object, result: Decomposition) -> None:
-    """Set `rd_block`, `rd_community`, `rd_confidence`, `rd_runner_up` and `rd_role` on the nodes of a NetworkX or igraph graph."""
+    """Set `rd_block`, `rd_community`, `rd_confidence`, `rd_runner_up` and `rd_role` on a graph's nodes."""
     required_function(graph, "annotate", "Give a NetworkX or igraph graph, or use result.labels.")(graph, result)
 
 

@@ -94,7 +94,8 @@ def _upper_half(matrix: Any, nodes: Names, weighted: bool) -> Array:
         odd = upper[differs.argmax()]
     row, column = int(np.searchsorted(start, odd, side="right")) - 1, int(matrix.indices[odd])
     raise InputError(
-        f"The array is not symmetric: row {nodes[row]!r}, column {nodes[column]!r} holds {matrix[row, column]}, and its "
+        f"The array is not symmetric: row {nodes[row]!r}, "
+        f"column {nodes[column]!r} holds {matrix[row, column]}, and its "
         f"mirror image holds {matrix[column, row]}. Read it with {option('directed')}, or make it symmetric."
     )
 

@@ -20,17 +20,18 @@ from rd_connect.previous import positions_in
 from rd_connect.reduced import Reduced, reduce_graph
 from rd_connect.result import Decomposition
 from rd_connect.search.assess import assess
-from rd_connect.search.links import UNLABELLED, canonical_order, links_of
 from rd_connect.search.fit import restored
+from rd_connect.search.links import UNLABELLED, canonical_order, links_of
 
 
 def reading_for(result: Decomposition, overrides: dict[str, Any]) -> Reading:
     """The options that the result's own graph was read with."""
-    saved = {
+    saved: dict[str, Any] = {
         name: result._provenance.options.get(name)
         for name in ("bipartite", "weight", "default_weight", "parallel", "layer")
     }
-    return Reading(**(saved | {"directed": result.directed} | overrides))
+    saved["directed"] = result.directed
+    return Reading(**(saved | overrides))
 
 
 def _with_layers(graph: Graph, reduced: Reduced) -> Graph:
@@ -126,7 +127,8 @@ def assign(result: Decomposition, graph: Graph) -> Decomposition:
     ]
     if unassigned := graph.n - len(placed):
         notes.append(
-            f"{plural(unassigned, 'node')} had no usable link, and so no block: the first is {graph.nodes[int(membership.argmin())]!r}."
+            f"{plural(unassigned, 'node')} had no usable link, and so no block: "
+            f"the first is {graph.nodes[int(membership.argmin())]!r}."
         )
     return replace(
         result,

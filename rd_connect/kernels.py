@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
@@ -63,6 +64,10 @@ def subroutine(function: F) -> F:
 def summing(function: F) -> F:
     """Like `subroutine`, for a sum whose terms may be added in any order."""
     return cast(F, numba.njit(fastmath={"reassoc"}, no_cpython_wrapper=True, **_SETTINGS)(function))
+
+
+#: In a kernel, `int` would leave an unsigned label unsigned, and mixed arithmetic would give floats.
+signed = cast(Callable[[Any], int], np.int64)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

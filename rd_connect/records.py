@@ -67,7 +67,7 @@ def block_records(result: Decomposition) -> list[Record]:
     confidence = np.bincount(result.membership + 1, result.confidence, result.k + 1)[1:] / np.maximum(result.sizes, 1)
     records = []
     for block, role in enumerate(result.roles):
-        record = {"block": int(result._numbers[block]), "size": int(reduced.sizes[block])}
+        record: Record = {"block": int(result._numbers[block]), "size": int(reduced.sizes[block])}
         record |= {} if reduced.side is None else {"side": SIDES[reduced.side[block]]}
         records.append(
             record

@@ -1,5 +1,6 @@
 """A thread pool for kernels. Work is divided so that the number of threads changes no result."""
 
+import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -70,4 +71,4 @@ class Workers:
             return [slice(0, len(work))]
         cuts = np.searchsorted(np.cumsum(work), np.arange(1, count) * (total / count))
         edges = sorted({0, *cuts.tolist(), len(work)})
-        return [slice(first, last) for first, last in zip(edges, edges[1:], strict=False)]
+        return [slice(first, last) for first, last in itertools.pairwise(edges)]

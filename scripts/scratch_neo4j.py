@@ -65,7 +65,10 @@ def fetch_jars(name: str, artifacts: Sequence[str]) -> Path:
     needs = "".join(f"<dependency>{coordinates(artifact)}</dependency>" for artifact in artifacts)
     _CACHE.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=_CACHE) as work:
-        project = f"<modelVersion>4.0.0</modelVersion>{coordinates('rd-connect:scratch:1')}<dependencies>{needs}</dependencies>"
+        project = (
+            f"<modelVersion>4.0.0</modelVersion>{coordinates('rd-connect:scratch:1')}<dependencies>"
+            f"{needs}</dependencies>"
+        )
         Path(work, "pom.xml").write_text(f"<project>{project}</project>")
         goal = [maven, "--batch-mode", "--quiet", "dependency:copy-dependencies", "-DincludeScope=runtime"]
         fetched = subprocess.run(goal, cwd=work, capture_output=True, text=True)

@@ -1,5 +1,6 @@
 """Which columns of a table hold an edge's ends, its weight and its layer."""
 
+import itertools
 import re
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
@@ -104,7 +105,7 @@ def _unnamed_ends(names: Sequence[object], free: list[int], numeric: Sequence[bo
     ]
     if len(likely) == 2:
         return likely
-    for one, other in zip(likely, likely[1:], strict=False):  # Such as protein1 and protein2.
+    for one, other in itertools.pairwise(likely):  # Such as protein1 and protein2.
         first, second = plain(names[one]), plain(names[other])
         if (
             first[:-1] == second[:-1]

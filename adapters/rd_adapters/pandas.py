@@ -41,7 +41,8 @@ def read_edges(frame: Any, reading: Reading) -> EdgeList:
             and not frame.isin([0, 1]).all(axis=None)
         ):
             raise InputError(
-                "This DataFrame may be edges or an adjacency matrix. Name its columns source and target, or give an array."
+                "This DataFrame may be edges or an adjacency matrix. Name its columns source and target, "
+                "or give an array."
             )
         return read_matrix(frame[frame.index] if frame.index.is_unique else frame, reading)
     names = frame.columns.tolist()

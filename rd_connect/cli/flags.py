@@ -3,18 +3,17 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
 
 import click
 
 from rd_connect.options import EFFORTS, METHODS, MODELS, PARALLEL, BlockCount
 
-F = TypeVar("F", bound=Callable[..., Any])
+Flags = Callable[[Callable[..., None]], Callable[..., None]]
 PATH = click.Path(path_type=Path)
 
 
-def stacked(*decorators: Callable[[F], F]) -> Callable[[F], F]:
-    def apply(command: F) -> F:
+def stacked(*decorators: Flags) -> Flags:
+    def apply(command: Callable[..., None]) -> Callable[..., None]:
         for decorator in reversed(decorators):
             command = decorator(command)
         return command
@@ -32,12 +31,12 @@ def _block_count(context: click.Context, flag: click.Parameter, text: str | None
     return total or (rows, columns)
 
 
-weight_flags: Any = stacked(
+weight_flags: Flags = stacked(
     click.option("--weight", metavar="NAME", help="The column or property with the weights. Unused unless named."),
     click.option("--default-weight", type=float, help="Stands in for a missing weight."),
 )
 
-reading_flags: Any = stacked(
+reading_flags: Flags = stacked(
     click.option("--directed/--undirected", default=None, help="By default what the source says, else undirected."),
     click.option("--bipartite", is_flag=True, help="Separate blocks for sources and for targets."),
     weight_flags,
@@ -49,7 +48,7 @@ reading_flags: Any = stacked(
     ),
 )
 
-fitting_flags: Any = stacked(
+fitting_flags: Flags = stacked(
     click.option(
         "--k", metavar="K", callback=_block_count, help="Exactly K blocks, or ROWS,COLUMNS. Found by default."
     ),
@@ -68,10 +67,10 @@ fitting_flags: Any = stacked(
     click.option("--threads", type=int, help="All cores by default. It changes no label."),
 )
 
-json_flag: Any = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of the summary.")
-progress_flag: Any = click.option("--progress/--no-progress", default=True, help="Report progress on standard error.")
-folder_flag: Any = click.option("-o", "--output", metavar="FOLDER", type=PATH, help="Write a result folder.")
-output_flags: Any = stacked(
+json_flag: Flags = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of the summary.")
+progress_flag: Flags = click.option("--progress/--no-progress", default=True, help="Report progress on standard error.")
+folder_flag: Flags = click.option("-o", "--output", metavar="FOLDER", type=PATH, help="Write a result folder.")
+output_flags: Flags = stacked(
     folder_flag,
     click.option("--report", metavar="FILE", type=PATH, help="Write a report, as one HTML file."),
     json_flag,

@@ -21,4 +21,4 @@ def report(folder: Path, output: Path | None) -> None:
 
     result, outputs = load(folder), Outputs(None, output or folder / "report.html", as_json=False)
     outputs.check([folder / name for name in FILES])
-    click.echo(*outputs.write(result, None, folder.resolve().name))
+    click.echo(outputs.write(result, None, folder.resolve().name)[0])

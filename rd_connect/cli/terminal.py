@@ -30,12 +30,13 @@ class Status:
             from rich.text import Text
 
             self._spinner.update(Text(printable(message)))
-        elif not self._quiet:
-            # Reading is told only once it drags on, so that bad input gets its one message alone.
-            if (kind not in self._told and kind != "Reading") or time.monotonic() - self._when > _SECONDS_BETWEEN_LINES:
-                click.echo(printable(message), file=sys.stderr)
-                self._told.add(kind)
-                self._when = time.monotonic()
+            return
+        # Reading is told only once it drags on, so that bad input gets its one message alone.
+        due = (kind not in self._told and kind != "Reading") or time.monotonic() - self._when > _SECONDS_BETWEEN_LINES
+        if due and not self._quiet:
+            click.echo(printable(message), file=sys.stderr)
+            self._told.add(kind)
+            self._when = time.monotonic()
 
     @contextmanager
     def shown(self) -> Iterator["Status"]:

@@ -54,9 +54,11 @@ def findings(result: Decomposition) -> list[str]:
         words = Counter(role.word for role in result.roles).most_common()
         confidence = result.confidence[result.membership >= 0]
         said += [_communities(result)] * bool(summary["edges"])
-        said.append("Roles: " + ", ".join(f"{count} {word}" for word, count in words) + ".")
+        if "row_blocks" not in summary:
+            said.append("Blocks by role: " + ", ".join(f"{word} {count}" for word, count in words) + ".")
         said.append(
-            f"Mean confidence is {confidence.mean():.2f}; {np.mean(confidence < _UNSURE):.0%} of the nodes are below {_UNSURE}."
+            f"Mean confidence is {confidence.mean():.2f}; "
+            f"{np.mean(confidence < _UNSURE):.0%} of the nodes are below {_UNSURE}."
         )
     if result.regularity is not None:
         flagged = np.argwhere(result._reduced.once(result.regularity.irregular))
@@ -64,7 +66,10 @@ def findings(result: Decomposition) -> list[str]:
             len(flagged) > 8
         )
         said.append(
-            f"{plural(len(flagged), 'pair')} of blocks {'is' if len(flagged) == 1 else 'are'} less regular than chance allows: {pairs}."
+            (
+                f"{plural(len(flagged), 'pair')} of blocks {'is' if len(flagged) == 1 else 'are'} less regular "
+                f"than chance allows: {pairs}."
+            )
             if len(flagged)
             else "Every pair of blocks looks random."
         )

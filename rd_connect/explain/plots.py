@@ -87,6 +87,21 @@ def _scale(image: Array) -> tuple[Any, Any]:
     return colors, LogNorm(low / 3, high) if high > 8 * low else Normalize(0, high)
 
 
+def _mark_groups(result: Decomposition, order: Array, cuts: Array, axis: Any, line: Any, name: str) -> None:
+    """Lines between blocks and their numbers; between communities, where there are too many blocks."""
+    community, unit, numbers = result._meaning.community[order], "block", result._numbers[order]
+    starts = np.flatnonzero(np.diff(community, prepend=-1))
+    if len(order) > _MOST_LABELS and len(starts) > 1:
+        cuts, unit, numbers, starts = np.r_[cuts[starts], cuts[-1]], "community", community[starts], starts[:0]
+    share = np.diff(cuts) / cuts[-1]
+    for index in np.flatnonzero(share[1:] + share[:-1] > 0.02) + 1:
+        line(cuts[index], color="#444444", linewidth=0.6 if index in starts else 0.25, alpha=0.7)
+    wide = share > (1 / 26 if numbers.max() > 9 else 1 / 45)
+    axis.set_ticks(((cuts[:-1] + cuts[1:]) / 2)[wide], numbers[wide].tolist(), fontsize=8)
+    axis.set_label_text(f"{name}, by {unit}")
+    axis.labelpad = 7
+
+
 def plot_adjacency(result: Decomposition, graph: object = None, ax: Any = None) -> Any:
     """The adjacency matrix in block order, binned when large. Without `graph`, the blocks' means."""
     ax, blocks, reduced = _axes(ax), _axis_blocks(result), result._reduced
@@ -102,7 +117,8 @@ def plot_adjacency(result: Decomposition, graph: object = None, ax: Any = None) 
     mesh = ax.pcolormesh(*edges, np.ma.masked_equal(image, 0), cmap=colors, norm=norm, rasterized=True)
     if graph is None or reduced.weights is not None or len(np.unique(image)) > 2:
         label = "share of pairs linked" if reduced.weights is None else "mean weight"
-        ax.figure.colorbar(mesh, ax=ax, shrink=0.7, label=label)
+        bar = ax.figure.colorbar(mesh, ax=ax, shrink=0.7, label=label, format="%g")
+        bar.minorticks_off()
     names = (
         ("rows", "columns")
         if reduced.side is not None
@@ -113,14 +129,7 @@ def plot_adjacency(result: Decomposition, graph: object = None, ax: Any = None) 
     for axis, order, cuts, line, name in zip(
         (ax.yaxis, ax.xaxis), blocks, (rows, columns), (ax.axhline, ax.axvline), names, strict=True
     ):
-        many = len(order) > _MOST_LABELS // 2
-        community = community_ranks(result)[order]
-        for cut, between_communities in zip(cuts[1:-1], np.diff(community) != 0, strict=True):
-            if between_communities or not many:
-                line(cut, color="#444444", linewidth=0.6 if between_communities else 0.25, alpha=0.7)
-        wide = np.diff(cuts) > cuts[-1] / (26 if result._numbers.max() > 9 else 45)
-        axis.set_ticks(((cuts[:-1] + cuts[1:]) / 2)[wide], result._numbers[order][wide].tolist(), fontsize=8)
-        axis.set_label_text(f"{name}, by block" if wide.any() else f"{name}, by community and block")
+        _mark_groups(result, order, cuts, axis, line, name)
     ax.tick_params(length=0)
     ax.set(xlim=(0, columns[-1]), ylim=(rows[-1], 0))
     ax.set_box_aspect(1)
@@ -140,7 +149,10 @@ def _strongest_links(result: Decomposition) -> tuple[Array, Array, Array]:
 
 
 def plot_reduced(result: Decomposition, ax: Any = None) -> Any:
-    """The reduced graph: a disc for each block, coloured by community, and its strongest links."""
+    """The reduced graph: a disc for each block, coloured by community, and its strongest links.
+
+    Blocks of columns are squares.
+    """
     ax, place, colors = _axes(ax), block_positions(result), block_colors(result)
     area = np.maximum(
         result.sizes / result.sizes.sum() * min(7000, 1500 * result.k), 130 if result.k <= _MOST_LABELS else 10
@@ -166,7 +178,9 @@ def plot_reduced(result: Decomposition, ax: Any = None) -> Any:
                 zorder=1,
             )
         )
-    ax.scatter(*place.T, s=area, c=colors, edgecolors="white", linewidths=0.7, zorder=2)
+    side = np.zeros(result.k) if result._reduced.side is None else result._reduced.side
+    for marker, shown in (("o", side == 0), ("s", side == 1)):
+        ax.scatter(*place[shown].T, area[shown], np.array(colors)[shown], marker=marker, edgecolors="white", zorder=2)
     for block in np.flatnonzero(area >= 100):
         ink = "white" if colors[block] in (COLORS[0], COLORS[2], COLORS[5]) else "black"
         ax.text(
@@ -177,7 +191,7 @@ def plot_reduced(result: Decomposition, ax: Any = None) -> Any:
             color=ink,
             fontsize=7 + 3 * (area[block] > 400),
         )
-        if result.k <= 12:
+        if result.k <= 12 and len({role.word for role in result.roles}) > 1:
             below = {
                 "xytext": (0, -np.sqrt(area[block]) / 2 - 3),
                 "textcoords": "offset points",
@@ -223,10 +237,11 @@ def plot_curve(result: Decomposition, ax: Any = None) -> Any:
     ax = _axes(ax)
     k, bits = np.array([point for point in result.curve.items() if point[0] <= 2 * result.k + 2]).T
     ax.plot(k, bits, color=COLORS[0], marker="o" if len(k) <= 30 else "", markersize=3)
-    ax.plot(result.k, result.code_length, "o", color=COLORS[5], label=f"the result, k = {result.k}")
+    ax.plot(result.k, result.code_length, "o", color=COLORS[5])
+    ax.axvline(result.k, color=COLORS[5], linewidth=0.8, linestyle=":")
+    ax.annotate(f" k = {result.k}", (result.k, 0.95), xycoords=ax.get_xaxis_transform(), va="top")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     ax.set(xlabel="number of blocks, k", ylabel="code length in bits")
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(frameon=False, loc="upper center")
     return ax

@@ -61,7 +61,7 @@ def measure_regularity(graph: Graph, labels: Array, by_degree: bool, seed: int =
     """Of the links alone, in all layers together. `by_degree` lets chance keep each node's degree."""
     rng, sizes, k = np.random.default_rng(seed), np.bincount(labels), int(labels.max()) + 1
     if not graph.edges:
-        return Regularity(*np.zeros((3, k, k)), np.zeros((k, k), bool))
+        return Regularity(np.zeros((k, k)), np.zeros((k, k)), np.zeros((k, k)), np.zeros((k, k), bool))
     source, target = np.divmod(np.unique(graph.source * np.int64(graph.n) + graph.target), graph.n)
     if not graph.directed:
         turned = labels[source] > labels[target]

@@ -3,6 +3,7 @@
 import base64
 import gzip
 import io
+import itertools
 import json
 import os
 from collections.abc import Callable
@@ -45,6 +46,11 @@ def _picture(draw: Callable[[Any], object], size: tuple[float, float]) -> str:
     return base64.b64encode(image.getvalue()).decode()
 
 
+def _shared_length(last: str, name: str) -> int:
+    """Only of ASCII, which Python and JavaScript count alike."""
+    return len(os.path.commonprefix([last, name])) if name.isascii() else 0  # noqa: RUF071
+
+
 def _index(result: Decomposition, count: int) -> dict[str, Any]:
     """The first `count` nodes by name, each name as the length that it shares with the last and its rest."""
     names = TextNames(name_column(result._nodes)[:count])
@@ -52,10 +58,7 @@ def _index(result: Decomposition, count: int) -> dict[str, Any]:
     ordered = list(names.take(order))
     shared = [0] * len(ordered)
     if count > 5000:
-        shared[1:] = (
-            len(os.path.commonprefix(pair)) if pair[1].isascii() else 0
-            for pair in zip(ordered, ordered[1:], strict=False)
-        )
+        shared[1:] = (_shared_length(*pair) for pair in itertools.pairwise(ordered))
     percent = np.rint(result.confidence[order] * 100).astype(int)
     return {
         "shared": shared,

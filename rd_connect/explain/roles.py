@@ -59,7 +59,10 @@ def _role(p: _Pattern, block: int) -> tuple[str, str]:
     if p.one_way[block]:
         return (
             "sink",
-            f"It receives {1 - p.outward[block]:.0%} of what it has with other blocks, and has most with block {partner}.",
+            (
+                f"It receives {1 - p.outward[block]:.0%} of what it has with other blocks, "
+                f"and has most with block {partner}."
+            ),
         )
     if p.is_periphery[block]:
         core = int(p.core[block])
@@ -72,7 +75,9 @@ def _role(p: _Pattern, block: int) -> tuple[str, str]:
         ratio = p.degree[block] / p.degree[other]
         return "core", f"Its nodes have {ratio:.1f} times the {p.links} of those in block {other}, which leans on it."
     across = p.density[block, partner]
-    if p.two_mode or (across > _SIDE_DENSITY * max(p.inside[block], p.inside[partner]) and share[partner] > inside):
+    if p.two_mode:
+        return "side", f"It has {with_partner} with block {partner}, its main partner on the other side."
+    if across > _SIDE_DENSITY * max(p.inside[block], p.inside[partner]) and share[partner] > inside:
         return "side", f"It links across: {with_partner} with block {partner}, {inside:.0%} inside."
     by_community = np.bincount(p.community, share * (np.arange(len(share)) != block))
     if inside < _MOSTLY and len(by_community) > 1 and np.sort(by_community)[-2] >= _BRIDGE_SHARE:
@@ -83,7 +88,10 @@ def _role(p: _Pattern, block: int) -> tuple[str, str]:
         parts = np.sort(by_community)[::-1]
         return (
             "bridge",
-            f"It joins two communities: {parts[0]:.0%} of its {p.links} with that of block {first}, {parts[1]:.0%} with that of block {second}.",
+            (
+                f"It joins two communities: {parts[0]:.0%} of its {p.links} with that of block {first}, "
+                f"{parts[1]:.0%} with that of block {second}."
+            ),
         )
     if inside >= _MOSTLY or p.inside[block] >= p.density[block, p.closest[block]]:
         times = p.inside[block] / max(p.density[block, p.closest[block]], 1e-300)
@@ -93,7 +101,7 @@ def _role(p: _Pattern, block: int) -> tuple[str, str]:
             else ""
         )
         return "community", f"It keeps {inside:.0%} of its {p.links} inside{detail}."
-    return "mixed", f"It fits no simple pattern: {with_partner} with block {partner}, {inside:.0%} inside."
+    return "mixed", f"It spreads out: {with_partner} with block {partner}, {inside:.0%} inside, and the rest elsewhere."
 
 
 def roles(reduced: Reduced, community: Array) -> list[tuple[str, str]]:

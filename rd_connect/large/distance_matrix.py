@@ -39,7 +39,8 @@ def checked_distances(distances: Any) -> tuple[Array, Sequence[Hashable]]:
         raise InputError(f"The distances have the shape {array.shape}. Give two or more references x targets.")
     for row, column in np.argwhere(~(array >= 0))[:1]:
         raise InputError(
-            f"The distance at row {row}, column {column} is {array[row, column]}. Give 0 or more, or inf for unreachable."
+            f"The distance at row {row}, column {column} is {array[row, column]}. Give 0 or more, "
+            "or inf for unreachable."
         )
     return array.T, list(distances.columns) if hasattr(distances, "columns") else range(array.shape[1])
 

@@ -87,14 +87,14 @@ class _Labeller:
 
     def spread(self, labels: Array) -> _Estimate:
         """Label the other nodes from their links to labelled ones, ring by ring."""
-        left = np.count_nonzero(labels == UNLABELLED)
+        left = int(np.count_nonzero(labels == UNLABELLED))
         for ring in range(_SPREADS):
             if not left:
                 break
             self.tell(f"Labelling {plural(left, 'node')} from their links")
             blocks = self.passes.totals(labels)
             labels = _none_emptied(labels, self.passes.best_blocks(self.code, labels, blocks, self.inertia))
-            before, left = left, np.count_nonzero(labels == UNLABELLED)
+            before, left = left, int(np.count_nonzero(labels == UNLABELLED))
             # The last few start in the largest block, and the corrections move them on.
             if left == before or left < len(labels) // 100 or ring == _SPREADS - 1:
                 largest = np.array([np.argmax(blocks.size * (blocks.side == mode)) for mode in (0, 1)], np.uint16)

@@ -4,6 +4,7 @@ Each row becomes two keys (node, neighbour, channel), one for each end. Every pa
 grouped by node, and a batch then merges its range of nodes from all parts, where repeats finally meet.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial, reduce
@@ -43,7 +44,7 @@ class _Layout(NamedTuple):
     directed: bool
     layers: int
     weighted: bool
-    count: bool
+    counted: bool
 
     @property
     def row_shift(self) -> int:
@@ -82,9 +83,8 @@ def _sort_part(layout: _Layout, part: SpilledPart) -> tuple[Array, int]:
     layer = None if part.layers is None else part.layers[store.get(f"{name}-layer")]
     loops = source == target
     if loops.any():
-        source, target, weight, layer = (
-            None if column is None else column[~loops] for column in (source, target, weight, layer)
-        )
+        source, target = source[~loops], target[~loops]
+        weight, layer = (None if column is None else column[~loops] for column in (weight, layer))
     key = np.empty((2, len(source)), np.int64)
     for row, (node, neighbor) in zip(key, ((source, target), (target, source)), strict=True):
         np.left_shift(node, layout.node_bits, out=row, dtype=np.int64)
@@ -115,11 +115,11 @@ def _merge_batch(layout: _Layout, parts: list[int], nodes: range) -> _Merged:
     key, weight = np.concatenate(keys), np.concatenate(weights) if layout.weighted else None
     rows = len(key)
     del keys, weights
-    key, weight = distinct(key, weight, layout.count)
+    key, weight = distinct(key, weight, layout.counted)
     linked = len(key)
     if weight is not None:
         key, weight = key[weight != 0], weight[weight != 0]
-    elif layout.count:
+    elif layout.counted:
         weight = np.ones(len(key))
     channel = (
         (key & (1 << layout.channel_bits) - 1).astype(np.uint16) if layout.channel_bits else np.empty(0, np.uint16)
@@ -162,11 +162,11 @@ def sort_into_stream(
     cuts = sorted(
         {0, *(probes[step::step] >> layout.row_shift + layout.group_bits << layout.group_bits).tolist(), outline.n}
     )
-    batches = [range(first, last) for first, last in zip(cuts, cuts[1:], strict=False)]
+    batches = [range(first, last) for first, last in itertools.pairwise(cuts)]
     merged = runner.map(partial(_merge_batch, layout, [part.number for part in parts]), batches)
     store.drop("sorted-")
 
-    entries, repeats, zeros = (sum(batch[field] for batch in merged) // 2 for field in range(3))
+    entries, repeats, zeros = (sum(column) // 2 for column in zip(*(batch[:3] for batch in merged), strict=True))
     found = {"self_loops": sum(loops for _, loops in sorted_parts), "repeats": repeats, "zero_weights": zeros}
     left_out = {**outline.left_out, **{name: number for name, number in found.items() if number}}
     outline = replace(outline, left_out=left_out, counted=outline.counted or (count and repeats > 0))

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from rd_connect.graph import Array
 from rd_connect.kernels import inlined
 from rd_connect.models import bernoulli, degree_corrected, poisson
@@ -29,7 +31,7 @@ class Code(NamedTuple):
 
 
 @inlined
-def read_cell(cells: Array, index: int) -> Cell:
+def read_cell(cells: Array, index: int | np.uint32) -> Cell:
     planes = cells.shape[1]
     if planes == 1:
         return cells[index, LINKS], 0.0, 0.0, 0.0

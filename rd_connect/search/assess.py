@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rd_connect.graph import Array
-from rd_connect.kernels import inlined, kernel
+from rd_connect.kernels import inlined, kernel, signed
 from rd_connect.models.blocks import Blocks
 from rd_connect.models.code import LINKS, SCORES, SQUARES
 from rd_connect.models.prices import BARRED, Prices
@@ -66,7 +66,7 @@ def _assess(
     k, score, width = len(blocks.size), bundle.score, prices.base.shape[1]
     for node in range(len(own)):
         gather_node(links, labels, k, node, bundle)
-        home, known = np.int64(own[node]), own[node] != UNLABELLED
+        home, known = signed(own[node]), own[node] != UNLABELLED
         if not known:
             home = 0
             while blocks.side[home] != links.side[node]:

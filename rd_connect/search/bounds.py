@@ -45,7 +45,7 @@ def bounds_for(graph: Graph, k: BlockCount, k_max: BlockCount) -> Bounds:
             low[index] = high[index] = exact
         if most is not None:
             high[index] = min(high[index], most)
-    if low[:2].sum() > high[2] and k_max is None or high[2] < 2 <= np.count_nonzero(high[:2]):
+    if (low[:2].sum() > high[2] and k_max is None) or high[2] < 2 <= np.count_nonzero(high[:2]):
         raise OptionError("Each side of a two-mode graph needs a block. Allow at least 2.")
     low[2], high[2] = max(low[2], low[:2].sum()), min(high[2], high[:2].sum())
     if (low > high).any():

@@ -56,7 +56,7 @@ class Setting(NamedTuple):
 
     @classmethod
     def of(cls, graph: Graph, codings: Sequence[Coding], workers: Workers) -> "Setting":
-        observations, problems = observations_for(graph, codings), {}
+        observations, problems = observations_for(graph, codings), dict[Coding, Problem]()
         order = canonical_order(observations[codings[0].treatment])
         for treatment, seen in observations.items():
             shared = links_of(seen, order), fixed_costs(seen), seen.classes, workers

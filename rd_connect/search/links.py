@@ -7,7 +7,7 @@ import numpy as np
 
 from rd_connect.graph import Array
 from rd_connect.hashing import scrambled
-from rd_connect.kernels import inlined, kernel, prefetch
+from rd_connect.kernels import inlined, kernel, prefetch, signed
 from rd_connect.models.observations import Observations
 from rd_connect.names import TextNames
 from rd_connect.radix import sorting_order
@@ -156,8 +156,8 @@ def rows_of(links: Links, share: slice) -> Links:
 
 
 @inlined
-def neighbor_label(links: Links, labels: Array, entry: np.uint64) -> np.uint64:
+def neighbor_label(links: Links, labels: Array, entry: int) -> np.uint64:
     """Lists are read in order, so where the labels outgrow the cache, those to come are asked for early."""
     if len(labels) > 1 << 18:
-        prefetch(labels, links.neighbor[min(entry + np.uint64(48), np.uint64(len(links.neighbor) - 1))])
+        prefetch(labels, links.neighbor[np.uint64(min(signed(entry) + 48, len(links.neighbor) - 1))])
     return np.uint64(labels[links.neighbor[entry]])

@@ -46,7 +46,7 @@ def argmax(
     step: Callable[[Array], Array], length: Callable[[Array], float], starts: Iterator[Array]
 ) -> tuple[float, Array]:
     """The best of several runs of Phi. A step that empties a block or gains nothing ends a run."""
-    runs = []
+    best = np.inf, np.empty(0)
     for labels in starts:
         k, shortest = labels.max() + 1, length(labels)
         for _ in range(_STEPS):
@@ -54,8 +54,8 @@ def argmax(
             if not np.bincount(moved, minlength=k).all() or (found := length(moved)) >= shortest:
                 break
             labels, shortest = moved, found
-        runs = [min([*runs, (shortest, labels)], key=lambda run: run[0])]
-    return runs[0]
+        best = min(best, (shortest, labels), key=lambda run: run[0])
+    return best
 
 
 def random_labels(side: Array, shape: Shape, rng: np.random.Generator) -> Array:

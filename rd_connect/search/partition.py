@@ -7,8 +7,8 @@ import numpy as np
 from rd_connect.graph import Array
 from rd_connect.models.blocks import Blocks
 from rd_connect.models.prices import BARRED, prices_of
-from rd_connect.search.bundle import empty_bundle
 from rd_connect.search import merging
+from rd_connect.search.bundle import empty_bundle
 from rd_connect.search.problem import Problem
 from rd_connect.search.sweep import commit, propose
 

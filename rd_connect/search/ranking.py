@@ -61,4 +61,4 @@ def cheapest(score: Array, width: int) -> int:
     best = np.int64(2**62)
     for block in range(width):
         best = min(best, np.int64(_ordered_bits(score[block])) << 24 | block)
-    return best & (2**24 - 1)
+    return int(best & (2**24 - 1))

@@ -45,7 +45,7 @@ def empty_rows(links: Links, members: int, entries: int) -> Rows:
 
 
 @inlined
-def _column(links: Links, entry: np.uint64) -> np.uint64:
+def _column(links: Links, entry: int) -> np.uint64:
     column = np.uint64(links.neighbor[entry])
     if len(links.channel):
         column += np.uint64(links.channel[entry]) * np.uint64(len(links.side))
@@ -96,7 +96,7 @@ def _normalize(rows: Rows, height: int, width: int) -> float:
             mass += abs(rows.entry[entry])
             diagonal += rows.entry[entry] * rows.entry[entry] * rows.weight[rows.column[entry]]
         rows.mass[row], rows.diagonal[row] = mass, diagonal
-        whole += mass
+        whole += float(mass)
     return whole
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from rd_connect.graph import Array
-from rd_connect.kernels import kernel
+from rd_connect.kernels import kernel, signed
 from rd_connect.models.blocks import Blocks
 from rd_connect.models.code import Code
 from rd_connect.models.prices import BARRED, Prices
 from rd_connect.search.bundle import Bundle, gather_node, transfer
 from rd_connect.search.costs import transfer_cost
-from rd_connect.search.ranking import cheapest, flattery, price_bundle
 from rd_connect.search.links import Links
+from rd_connect.search.ranking import cheapest, flattery, price_bundle
 
 #: Nats by which one neighbour's move is taken to change a node's margin.
 _NUDGE = 3.0
@@ -33,7 +33,7 @@ def propose(
     """
     k, score = len(blocks.size), bundle.score
     for node in nodes:
-        home = np.int64(labels[node])
+        home = signed(labels[node])
         gather_node(links, labels, k, node, bundle)
         price_bundle(prices, bundle, home)
         at_home, score[home] = score[home], BARRED
@@ -61,7 +61,7 @@ def commit(
     k = len(blocks.size)
     for index in range(len(nodes)):
         node = nodes[index]
-        home, target = np.int64(labels[node]), np.int64(rival[node])
+        home, target = signed(labels[node]), signed(rival[node])
         if blocks.size[home] == 1:
             margin[node] = _NUDGE
             continue

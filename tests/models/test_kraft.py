@@ -11,8 +11,8 @@ from scipy.special import logsumexp
 from rd_connect.graph import Graph
 from rd_connect.models import amounts
 from rd_connect.models.codings import Coding, shortest_length
-from rd_connect.models.observations import Treatment
 from rd_connect.models.degree_corrected import crowding, repeat_saving
+from rd_connect.models.observations import Treatment
 
 COUNTS = Treatment(counts=True)
 AMOUNTS = Treatment(scales=(amounts.Scale(0.3, 0.6, 1.0),))

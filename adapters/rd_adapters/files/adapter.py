@@ -26,13 +26,21 @@ from rd_connect.workers import Workers
 T = TypeVar("T")
 Source = str | os.PathLike[str] | File
 
+#: How XML, HTML, JSON, DOT, GDF and UCINET files start. Any of them could pass for a table.
+_OTHER_FORMATS = (
+    rb"<\?xml|<!doctype|<html",
+    rb'[\[{]\s*[\[{]?\s*"[^"\r\n]*"\s*:|\[\s*\[',
+    rb'(?:strict\s+)?(?:di)?graph[\s\w"]*\{',
+    rb"nodedef>",
+    rb"dl\s+n\s*=",
+)
 _SIGNATURES = {
     "mtx": rb"(?i)\A%%?MatrixMarket",
     "graphml": rb"(?s)\A\s*(?=<).*?<graphml[\s>]",
     "gexf": rb"(?s)\A\s*(?=<).*?<gexf[\s>]",
     "pajek": rb"(?i)\A(?:\s*+(?:%|\*network)[^\r\n]*+)*+\s*\*vertices\s",
     "gml": rb"\A(?:\s*+(?:#|Creator|Version|creator|version|comment)[^\r\n]*+)*+\s*graph\s*\[",
-    "other": rb"""(?i)\A\s*(?:<\?xml|<!doctype|<html|[\[{]\s*[\[{]?\s*"[^"\r\n]*"\s*:|\[\s*\[|(?:strict\s+)?(?:di)?graph[\s\w"]*\{|nodedef>|dl\s+n\s*=)""",
+    "other": rb"(?i)\A\s*(?:%s)" % b"|".join(_OTHER_FORMATS),
 }
 _TABLE_SETTINGS = ("delimiter", "quote", "comment", "header", "skip_rows")
 
@@ -123,9 +131,7 @@ def _document(content: Content, kind: str, reading: Reading) -> EdgeList:
 
 def _completed(file: File, edges: EdgeList) -> EdgeList:
     if file.nodes is not None:
-        edges = with_nodes(
-            edges, _reading_text(_as_file(file.nodes), lambda *found: read_node_table(*found, file.node_id))
-        )
+        edges = with_nodes(edges, _reading_text(_as_file(file.nodes), partial(read_node_table, key=file.node_id)))
     if not len(edges.nodes):
         raise empty_file(str(file.path))
     return edges

@@ -117,7 +117,8 @@ def _rows(table: Table, text: str, offset: int) -> Iterator[Record]:
                 continue
             mark = record.cells[0][0]
             raise InputError(
-                f"{_place(table, offset, record.line).replace('l', 'L', 1)} starts with {mark}, and may be a comment or an edge. "
+                f"{_place(table, offset, record.line).replace('l', 'L', 1)} starts with {mark}, "
+                "and may be a comment or an edge. "
                 f"Say which with --comment '{mark}' or --comment none."
             )
         if record.cells[0].startswith(("# ", "% ")) and len(record.cells) != width:
@@ -125,7 +126,8 @@ def _rows(table: Table, text: str, offset: int) -> Iterator[Record]:
         if len(record.cells) < width or any(record.cells[width:]):
             cells = len(record.filled)
             raise InputError(
-                f"There {'is' if cells == 1 else 'are'} {plural(cells, 'cell')} on {_place(table, offset, record.line)}, "
+                f"There {'is' if cells == 1 else 'are'} {plural(cells, 'cell')} on "
+                f"{_place(table, offset, record.line)}, "
                 f"and the table has {plural(width, 'column')}. Correct the line, quote names that hold the "
                 "separator, or name the separator with --delimiter."
             )

@@ -13,7 +13,7 @@ from rd_connect.cli.terminal import Status
 from rd_connect.errors import OptionError, plural
 from rd_connect.options import parse
 
-_NOT_SAVED = "Nothing was saved. Add -o FOLDER to keep the labels."
+_NOT_SAVED = "The labels were not saved. Add -o FOLDER to keep them."
 
 
 @click.command()

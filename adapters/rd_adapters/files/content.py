@@ -29,7 +29,8 @@ class Scratch:
     """A folder that is made on first use, and goes when nothing needs it any more."""
 
     def __init__(self, parent: Any) -> None:
-        self._parent, self._folder, self._count = parent, None, 0
+        self._parent, self._count = parent, 0
+        self._folder: Path | None = None
 
     def write(self, pieces: Iterable[bytes]) -> Path:
         try:

@@ -70,10 +70,11 @@ def _refuse_triples(table: Table, file: File) -> None:
         return
     first, second, third = (set(sample_column(table, index)) for index in range(3))
     if not first & second and (
-        first & third and not table.numeric[2] or second & third and len(first) == len(table.sample)
+        (first & third and not table.numeric[2]) or (second & third and len(first) == len(table.sample))
     ):
         raise InputError(
-            f"Line {table.content.line_at(table.start)} of {table.content.name} starts a table without a header, and its "
+            f"Line {table.content.line_at(table.start)} of {table.content.name} starts a table without a "
+            "header, and its "
             "third column looks like nodes too. Give the numbers of the two ends with --source and --target."
         )
 
@@ -83,7 +84,8 @@ def parted_table(table: Table, file: File, reading: Reading, whole: bool = False
     name = table.content.name
     if len(table.names) < 2:
         raise InputError(
-            f"Line {table.content.line_at(table.start) - table.headed} of {name} has one column, and an edge needs two. "
+            f"Line {table.content.line_at(table.start) - table.headed} of {name} has one column, "
+            "and an edge needs two. "
             "Name the separator with --delimiter, or skip a title with --skip-rows."
         )
     _refuse_triples(table, file)

@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 from rd_adapters.files.file import FORMATS, File
-from rd_connect.cli.flags import stacked
+from rd_connect.cli.flags import Flags, stacked
 
-layer_flag: Any = click.option("--layer", metavar="NAME", help="The column whose values are separate layers.")
-file_flags: Any = stacked(
+layer_flag: Flags = click.option("--layer", metavar="NAME", help="The column whose values are separate layers.")
+file_flags: Flags = stacked(
     click.option("--source", metavar="NAME", help="The column of sources, by name or by number from 1."),
     click.option("--target", metavar="NAME", help="The column of targets."),
     click.option("--nodes", metavar="FILE", help="A table of nodes, with isolated ones and attributes."),

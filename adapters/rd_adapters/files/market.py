@@ -20,7 +20,8 @@ from rd_connect.options import Reading
 
 _BANNER = re.compile(
     rb"(?i)%%?MatrixMarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+(real|double|integer|pattern)[ \t]+"
-    rb"(general|symmetric|skew-symmetric)[ \t]*\n(?:[ \t]*(?:%[^\n]*)?\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})(?:[ \t]+(\d{1,18}))?[ \t]*\n"
+    rb"(general|symmetric|skew-symmetric)[ \t]*\n(?:[ \t]*(?:%[^\n]*)?\n)*+[ \t]*(\d{1,18})[ "
+    rb"\t]+(\d{1,18})(?:[ \t]+(\d{1,18}))?[ \t]*\n"
 )
 _VALUES = {b"pattern": "", b"integer": r"-?\d{1,18}"}
 _REAL = r"(?:-?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|(?i:nan|-?inf))"

@@ -56,9 +56,10 @@ def refuse_bare_square(table: Table, file: File) -> None:
     if table.headed or width < 3 or not _all_entries(table, 0) or file.source is not None:
         return
     zero_one = {cell for row in table.sample[:20] for cell in row.cells} <= {"0", "1"}
-    if len(table.sample) == width and (width > 4 or zero_one) or width > 8:
+    if (len(table.sample) == width and (width > 4 or zero_one)) or width > 8:
         raise InputError(
-            f"Line {table.content.line_at(table.start)} of {table.content.name} starts {width} columns of numbers without labels. "
+            f"Line {table.content.line_at(table.start)} of {table.content.name} starts {width} columns of "
+            "numbers without labels. "
             "Say what they are with --format adjacency, --format edges or --matrix."
         )
 
@@ -73,8 +74,7 @@ def open_matrix_table(table: Table, file: File) -> Table:
         not first[0]
         or not all(map(_is_entry, first[1:]))
         or table.names[0] == ""
-        or first == list(map(str, range(len(first))))
-        and len(first) > 2
+        or (first == list(map(str, range(len(first)))) and len(first) > 2)
     )
     if not headed and not _is_entry(first[0]) and _all_entries(replace(bare, sample=bare.sample[1:]), 0):
         headed = True
@@ -103,7 +103,7 @@ def _entries(chunk: Chunk, cells: Any, names: Sequence[object], table: Table, fi
 
 def read_matrix_table(table: Table, file: File, reading: Reading, square: bool, labelled: bool = False) -> EdgeList:
     """`square` asks for an adjacency matrix, and `labelled` says that the first column is known to hold names."""
-    labelled = labelled or table.names[0] == "" or not _all_entries(table, 0) and not table.numeric[0]
+    labelled = labelled or table.names[0] == "" or (not _all_entries(table, 0) and not table.numeric[0])
     columns, rows, pieces = table.names[labelled:], [], []
     # Where no zero is written, an empty cell is one. Elsewhere it is a gap.
     zeros = any(is_number(cell) and not cell.strip("0.,") for row in table.sample for cell in row.cells[labelled:])

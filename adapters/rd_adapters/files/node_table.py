@@ -55,7 +55,8 @@ def read_node_table(content: Content, file: File, is_parquet: bool, key: str | i
     if len(repeats) or "" in columns[position]:
         fault = f"holds {columns[position][repeats[0]]!r} twice" if len(repeats) else "has an empty cell"
         raise InputError(
-            f"The column {names[position]!r} of {content.name} {fault}. List each node once, or name the column with --node-id."
+            f"The column {names[position]!r} of {content.name} {fault}. List each node once, "
+            "or name the column with --node-id."
         )
     attributes: dict[str, Sequence[object]] = {
         str(name): [cell or None for cell in column]

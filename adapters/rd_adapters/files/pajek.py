@@ -35,7 +35,7 @@ def read_pajek(content: Content, reading: Reading) -> EdgeList:
     rows: list[tuple[int, int, float, str | None, bool, int]] = []
     for line, raw in enumerate(re.split(r"\r\n|\r|\n", text), 1):
         words = [quoted or bare for quoted, bare in _WORD.findall(raw)]
-        if not words or words[0].startswith("%") or words[0].lower() == "*network" and not n:
+        if not words or words[0].startswith("%") or (words[0].lower() == "*network" and not n):
             continue
         try:
             if words[0].startswith("*"):

@@ -31,7 +31,8 @@ def opened(content: Content) -> Iterator[Any]:
             yield file
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(
-            f"{content.name} cannot be read as a Parquet table of names and numbers ({str(error)[:200]}). Export it again."
+            f"{content.name} cannot be read as a Parquet table of names and numbers ({str(error)[:200]}). "
+            "Export it again."
         ) from None
 
 

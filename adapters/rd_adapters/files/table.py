@@ -80,10 +80,8 @@ def _row_names_unheaded(header: Record, body: list[Record], text: str) -> bool:
     """R's write.table gives the column of row names no header."""
     if not body or any(len(row.filled) != len(header.filled) + 1 for row in body[:5]):
         return False
-    return (
-        text[body[0].start] == '"' == text[header.start]
-        or body[0].cells[0] == header.cells[0]
-        and len(header.cells) > 2
+    return text[body[0].start] == '"' == text[header.start] or (
+        body[0].cells[0] == header.cells[0] and len(header.cells) > 2
     )
 
 

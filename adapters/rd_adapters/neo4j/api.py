@@ -72,7 +72,8 @@ def write(
     ours = np.array([node is not None and str(node) in wanted for node in names])
     if not ours.any():
         raise InputError(
-            f"No selected node is called {result.nodes[0]!r} or by any other name in the result. Name their key with id_property."
+            f"No selected node is called {result.nodes[0]!r} or by any other name in the result. "
+            "Name their key with id_property."
         )
     others = np.array([role is not None for role in nodes.columns[f"{name}_role"]]) & ~ours & (run is not None)
     nodes.keep(np.r_[np.flatnonzero(ours), np.flatnonzero(others)].tolist())

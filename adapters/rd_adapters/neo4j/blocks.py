@@ -58,12 +58,15 @@ def replace_reduced_graph(transaction: Transaction, name: str, result: Decomposi
 
     `retiring` lists stored blocks that have ended, even if a new block has taken the number.
     """
-    element, wanted = _replace_blocks(transaction, name, result, retiring), {}
+    element, wanted = _replace_blocks(transaction, name, result, retiring), dict[tuple[Any, ...], Record]()
     for link in link_records(result):
         ends = link.pop("source"), link.pop("target")
         wanted[*(ends if result.directed else sorted(ends)), link.get("layer")] = _OPTIONAL_ON_LINKS | link
     gone, changed = [], []
-    query = "MATCH (a:RDBlock {name: $name})-[r:RD_LINK]->(b:RDBlock {name: $name}) RETURN a.block, b.block, elementId(r), properties(r)"
+    query = (
+        "MATCH (a:RDBlock {name: $name})-[r:RD_LINK]->(b:RDBlock {name: $name}) RETURN a.block, b.block, "
+        "elementId(r), properties(r)"
+    )
     for source, target, link_id, stored in transaction.run(query, name=name):
         values = wanted.pop((source, target, stored.get("layer")), None)
         if values is None:

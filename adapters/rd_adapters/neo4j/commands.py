@@ -11,6 +11,7 @@ from rd_adapters.files.flags import file_flags, file_from
 from rd_adapters.neo4j.selection import Selection, as_names
 from rd_connect.cli.flags import (
     PATH,
+    Flags,
     fitting_flags,
     json_flag,
     output_flags,
@@ -23,10 +24,10 @@ from rd_connect.cli.terminal import Status, printable
 from rd_connect.errors import plural
 from rd_connect.options import Reading, parse
 
-_name_flag: Any = click.option(
+_name_flag: Flags = click.option(
     "--name", metavar="NAME", default="rd", show_default=True, help="Names the analysis and starts its properties."
 )
-_connection_flags: Any = stacked(
+_connection_flags: Flags = stacked(
     click.option("--uri", metavar="URI", help="Or NEO4J_URI. By default neo4j://localhost:7687."),
     click.option(
         "--username", metavar="NAME", help="Or NEO4J_USERNAME. The password is NEO4J_PASSWORD, or is asked for."
@@ -104,7 +105,7 @@ def sync(
             reading,
             fitting,
             dry_run,
-            lambda *found: said.extend(outputs.write(*found, title)),
+            lambda result, graph: said.extend(outputs.write(result, graph, title)),
         )
     changed = plural(done.labels_changed, "label")
     if dry_run:
@@ -113,7 +114,8 @@ def sync(
         said.append(f"Wrote {target.name}_block and the reduced graph (:RDBlock, :RD_LINK); {changed} changed.")
     if done.nodes_deleted or done.nodes_added:
         said.append(
-            f"During the run {plural(done.nodes_deleted, 'node')} went and {done.nodes_added:,} came. The next sync takes that in."
+            f"During the run {plural(done.nodes_deleted, 'node')} went and {done.nodes_added:,} came. "
+            "The next sync takes that in."
         )
     counts = {name: getattr(done, name) for name in ("labels_changed", "nodes_deleted", "nodes_added")}
     outputs.tell(done.result, done.seconds, said, **counts)
@@ -178,7 +180,10 @@ def _status_lines(found: dict[str, Any]) -> list[str]:
         ]
     else:
         lines = [
-            f"{name}: writing. A sync is running or was cut short, so labels and reduced graph may disagree. The next sync repairs that."
+            (
+                f"{name}: writing. A sync is running or was cut short, so labels and reduced graph may disagree. "
+                "The next sync repairs that."
+            )
         ]
     if found["status"] != "none":
         held = (
@@ -220,5 +225,8 @@ def clean(name: str, as_json: bool, **flags: Any) -> None:
         from rd_adapters.neo4j.upkeep import remove_all
 
         removed = remove_all(database, name)
-    sentence = f"Removed {plural(removed['blocks_removed'], 'block')} and the labels of {plural(removed['labels_removed'], 'node')} under the name {name!r}."
+    sentence = (
+        f"Removed {plural(removed['blocks_removed'], 'block')} and the labels of "
+        f"{plural(removed['labels_removed'], 'node')} under the name {name!r}."
+    )
     click.echo(json.dumps(removed) if as_json else sentence)

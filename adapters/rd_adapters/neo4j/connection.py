@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -71,13 +72,10 @@ def settings_from(uri: str | None, username: str | None, database: str | None, e
 
 
 def _unreachable(settings: Settings, error: Exception) -> RDError:
-    causes, cause = [], error
-    while cause is not None and len(causes) < 10:
-        causes.append(repr(cause))
-        cause = cause.__cause__  # type: ignore[assignment]
-    if "CERTIFICATE_VERIFY_FAILED" in " ".join(causes):
+    if "CERTIFICATE_VERIFY_FAILED" in "".join(traceback.format_exception(error)):
         return RDError(
-            f"The certificate of {settings.uri} is not trusted. Install its authority, or for a self-signed one use +ssc in the URI."
+            f"The certificate of {settings.uri} is not trusted. Install its authority, "
+            "or for a self-signed one use +ssc in the URI."
         )
     return RDError(
         f"No Neo4j server answers at {settings.uri} ({server_message(error)}). Start it, or correct --uri or "

@@ -59,7 +59,8 @@ def explained(error: DriverError | Neo4jError, database: str | None) -> RDError:
         ("Forbidden", "ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase", "NotALeader", "AccessMode")
     ):
         return RDError(
-            f"Neo4j does not allow this here ({server_message(error)}). Connect as a user who may write, or use sync --dry-run -o FOLDER."
+            f"Neo4j does not allow this here ({server_message(error)}). Connect as a user who may write, "
+            "or use sync --dry-run -o FOLDER."
         )
     if isinstance(error, DriverError):
         return RDError(
@@ -89,8 +90,8 @@ class Database:
                 transaction.commit()
             except KeyboardInterrupt:
                 # Closing politely would wait for the server to finish the running statement.
-                if session._connection is not None:
-                    session._connection.kill()
+                if connection := getattr(session, "_connection", None):
+                    connection.kill()
                 raise
 
     def _run(self, mode: str, work: Callable[[Transaction], T]) -> T:
@@ -108,7 +109,8 @@ class Database:
             except (DriverError, Neo4jError) as error:
                 if _is_memory(error):
                     raise OutOfHeapError(
-                        f"Neo4j ran out of memory ({server_message(error)}). Give it a larger heap, or ask for fewer blocks with --k-max."
+                        f"Neo4j ran out of memory ({server_message(error)}). Give it a larger heap, "
+                        "or ask for fewer blocks with --k-max."
                     ) from None
                 deadline = deadline or time.monotonic() + PATIENCE_SECONDS
                 never_there = isinstance(error, ServiceUnavailable) and not self._answered

@@ -38,7 +38,8 @@ def check_ownership(nodes: Nodes, name: str, keys: Sequence[str], owned: Sequenc
             values = [value for value, written in zip(values, ours, strict=True) if not written]
         if foreign := len(values) - values.count(None):
             raise InputError(
-                f"The property {key!r} is on {plural(foreign, 'selected node')} already, and rd-connect did not write it. "
+                f"The property {key!r} is on {plural(foreign, 'selected node')} already, "
+                "and rd-connect did not write it. "
                 "Choose another --name, or replace it with --overwrite (overwrite=True)."
             )
 
@@ -55,7 +56,10 @@ def differing(nodes: Nodes, columns: Columns, keys: Sequence[str]) -> Array:
 def _rechecked(selection: Selection) -> str:
     """Finds node `row` again. Its element id may have gone to another node since the read."""
     key = "" if selection.id_property is None else f" AND n.{quoted(selection.id_property)} = $keys[row]"
-    return f"UNWIND range(0, size($ids) - 1) AS row MATCH (n) WHERE elementId(n) = $ids[row] WITH n, row WHERE {selection.holds('n')}{key}"
+    return (
+        "UNWIND range(0, size($ids) - 1) AS row MATCH (n) WHERE elementId(n) = $ids[row] WITH n, "
+        f"row WHERE {selection.holds('n')}{key}"
+    )
 
 
 def _send(
@@ -88,7 +92,10 @@ def link_members(
         "MATCH (b:RDBlock {name: $name}) RETURN toString(b.block), elementId(b)", name=claim.name
     )
     query = f"""{_rechecked(selection)}
-        CALL (n, row) {{ MATCH (n)-[old:RD_IN]->(b:RDBlock) WHERE b.name = $name AND NOT elementId(b) IN [id IN {wanted} WHERE id IS NOT NULL] DELETE old }}
+        CALL (n, row) {{
+            MATCH (n)-[old:RD_IN]->(b:RDBlock)
+            WHERE b.name = $name AND NOT elementId(b) IN [id IN {wanted} WHERE id IS NOT NULL] DELETE old
+        }}
         UNWIND {wanted} AS id MATCH (b) WHERE elementId(b) = id
         WITH n, b WHERE b:RDBlock AND b.name = $name MERGE (n)-[:RD_IN]->(b)"""
     element = dict(map(tuple, stored))
@@ -116,6 +123,7 @@ def labelled_ids(claim: Claim, outside: Selection | None = None) -> list[str]:
 
 def remove_labels(claim: Claim, ids: list[str], two_mode: bool) -> None:
     removals = ", ".join(f"n.{quoted(key)}" for key in property_names(claim.name, two_mode))
-    query = f"""UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id WITH n WHERE {is_labelled("n", claim.name)} REMOVE {removals}
+    query = f"""UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id
+        WITH n WHERE {is_labelled("n", claim.name)} REMOVE {removals}
         WITH n MATCH (n)-[link:RD_IN]->(b:RDBlock) WHERE b.name = $name DELETE link"""
     in_batches(len(ids), lambda share: claim.change(query, ids=ids[share]))

@@ -22,13 +22,17 @@ def _created(query: str, parameters: Mapping[str, Any], transaction: Transaction
 
 def _ensure_key(database: Database, label: str) -> None:
     """Without an index on the key, each relationship would scan all nodes."""
-    indexed = "SHOW RANGE INDEXES YIELD labelsOrTypes, properties, entityType WHERE labelsOrTypes = [$label] AND properties = ['id'] AND entityType = 'NODE'"
+    indexed = (
+        "SHOW RANGE INDEXES YIELD labelsOrTypes, properties, "
+        "entityType WHERE labelsOrTypes = [$label] AND properties = ['id'] AND entityType = 'NODE'"
+    )
     shared = database.rows(
         f"MATCH (n:{quoted(label)}) WHERE n.id IS NOT NULL AND NOT n.id IS :: STRING RETURN n.id LIMIT 1"
     )
     if shared:
         raise InputError(
-            f"A {label} node has the id {shared[0][0]!r}, which is not text and would never match the file's. Load under another --label."
+            f"A {label} node has the id {shared[0][0]!r}, which is not text and would never match the file's. "
+            "Load under another --label."
         )
     if not database.rows(indexed, label=label):
         database.change(f"CREATE CONSTRAINT IF NOT EXISTS FOR (n:{quoted(label)}) REQUIRE n.id IS UNIQUE")

@@ -92,5 +92,6 @@ def check_names_exist(database: Database, selection: Selection) -> None:
 
 def empty_selection(what: str) -> InputError:
     return InputError(
-        f"The selection is empty: it has no {what}. Check --database, --label, --type and --query, or load a graph first."
+        f"The selection is empty: it has no {what}. Check --database, --label, --type and --query, "
+        "or load a graph first."
     )

@@ -78,7 +78,10 @@ class _Collector:
             layer=layer[kept] if self._layered else None,
             layers=list(self._types),
             notes=(
-                f"Left out {plural(int((~kept).sum()), 'relationship')} to nodes that were not selected when the read passed them.",
+                (
+                    f"Left out {plural(int((~kept).sum()), 'relationship')} to nodes that were not selected when "
+                    "the read passed them."
+                ),
             )
             * (not kept.all()),
         )
@@ -158,7 +161,8 @@ def _read_checked_query(
         if ".Statement." not in (error.code or ""):
             raise
         raise InputError(
-            f"The query failed: {server_message(error)}. It must only read, and return two nodes named source and target."
+            f"The query failed: {server_message(error)}. It must only read, "
+            "and return two nodes named source and target."
         ) from None
 
 

@@ -28,7 +28,8 @@ def _principal(runs: list[Run], name: str) -> Run | None:
         version = run.get("format_version")
         if type(version) is not int:
             raise RDError(
-                f"The :RDRun node named {name!r} has no format_version, so rd-connect did not write it. Choose another --name."
+                f"The :RDRun node named {name!r} has no format_version, so rd-connect did not write it. "
+                "Choose another --name."
             )
         if version > FORMAT_VERSION:
             raise RDError(
@@ -43,7 +44,7 @@ def stored_run(database: Database, name: str) -> Run | None:
 
 
 def _state(run: Run | None) -> tuple[Any, Any] | None:
-    return run and (run.get("token"), run.get("status"))
+    return None if run is None else (run.get("token"), run.get("status"))
 
 
 class Claim:
@@ -77,7 +78,10 @@ class Claim:
         kept = {"name": self.name, "token": self._token if seen is None else seen.get("token")}
         transaction.run("MATCH (run:RDRun {name: $name}) WHERE run.token <> $token DETACH DELETE run", kept)
         transaction.run(
-            "MATCH (run:RDRun {name: $name}) WHERE run.token = $token OR run.token IS NULL SET run += $facts, run.started = datetime()",
+            (
+                "MATCH (run:RDRun {name: $name}) WHERE run.token = $token OR run.token IS NULL SET run += "
+                "$facts, run.started = datetime()"
+            ),
             kept,
             facts=facts,
         )

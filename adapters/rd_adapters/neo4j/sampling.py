@@ -120,7 +120,10 @@ def server_stream(
     ):
         return None
     check_names_exist(database, selection)
-    census = f"{selection.match_nodes} MATCH {selection.links_from_a} WHERE {selection.holds('b')} RETURN type(r), a = b, count(*)"
+    census = (
+        f"{selection.match_nodes} MATCH {selection.links_from_a} WHERE {selection.holds('b')} RETURN type(r), "
+        "a = b, count(*)"
+    )
     counts = database.rows(census)
     rows, loops = (sum(count for _, loop, count in counts if loop == wanted) for wanted in (False, True))
     if 2 * rows < DENSE_DEGREE * max(database.rows(f"{selection.match_nodes} RETURN count(a)")[0][0], 1):

@@ -122,7 +122,7 @@ def plan(database: Database, result: Decomposition, nodes: Nodes, rows: Array, t
             shown_community = continued(
                 ancestors(np.r_[community, -1][result.membership], earlier, community.max() + 1)
             )[community]
-    surviving = set(numbers[numbers == ancestor].tolist()) - set(run and run.get("retiring") or ())
+    surviving = set(numbers[numbers == ancestor].tolist()) - set((run and run.get("retiring")) or ())
     result = renumbered(result, numbers, shown_community)
 
     columns: labels.Columns = {key: [None] * len(nodes.ids) for key in target.keys(run, two_mode)}

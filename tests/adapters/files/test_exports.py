@@ -33,8 +33,14 @@ def test_every_export_gives_the_same_graph(name, pack, path):
         ",1,2,3\n1,0,0,1\n2,1,0,0\n3,0,0,0\n",
         "%%MatrixMarket matrix coordinate pattern general\n3 3 2\n2 1\n1 3\n",
         "*Vertices 3\n*Arcslist\n2 1\n1 3\n",
-        "graph [ directed 1 node [ id 1 ] node [ id 2 ] node [ id 3 ] edge [ source 2 target 1 ] edge [ source 1 target 3 ] ]",
-        '<graphml><graph edgedefault="undirected"><edge id="e" directed="true" source="2" target="1"/><edge id="e" directed="true" source="1" target="3"/></graph></graphml>',
+        (
+            "graph [ directed 1 node [ id 1 ] node [ id 2 ] node [ id 3 ] edge [ source 2 target 1 ] edge [ "
+            "source 1 target 3 ] ]"
+        ),
+        (
+            '<graphml><graph edgedefault="undirected"><edge id="e" directed="true" source="2" target="1"/><edge '
+            'id="e" directed="true" source="1" target="3"/></graph></graphml>'
+        ),
     ],
 )
 def test_a_file_that_says_it_is_directed(text, path):
@@ -49,9 +55,15 @@ def test_two_kinds_of_nodes_that_share_numbers_stay_apart(path):
 
 
 def test_repeated_edges_and_default_weights_are_kept(path):
-    gml = 'graph [ node [ id 1 label "a" ] node [ id 2 label "b" ] edge [ source 1 target 2 ] edge [ source 1 target 2 ] ]'
+    gml = (
+        'graph [ node [ id 1 label "a" ] node [ id 2 label "b" ] edge [ source 1 target 2 ] edge [ source 1 '
+        "target 2 ] ]"
+    )
     assert rows(read(path, gml)) == [("a", "b")] * 2
-    graphml = '<graphml><key id="w" for="edge" attr.name="weight" attr.type="double"><default>4</default></key><graph><edge source="a" target="b"/></graph></graphml>'
+    graphml = (
+        '<graphml><key id="w" for="edge" attr.name="weight" '
+        'attr.type="double"><default>4</default></key><graph><edge source="a" target="b"/></graph></graphml>'
+    )
     assert rows(read(path, graphml, weight="weight")) == [("a", "b", 4)]
 
 

@@ -11,7 +11,8 @@ from tests.adapters.files.samples import SAMPLES
 
 CAPPED = """
 import resource, sys
-import psutil, rd_connect as rd, rd_adapters.files.adapter, rd_adapters.files.documents, rd_adapters.files.pajek, openpyxl
+import psutil, rd_connect as rd
+import rd_adapters.files.adapter, rd_adapters.files.documents, rd_adapters.files.pajek, openpyxl
 rd.decompose(sys.argv[1])
 room, used = psutil.Process().memory_info().vms + (1 << 30), int(sum(psutil.Process().cpu_times()[:2]))
 resource.setrlimit(resource.RLIMIT_AS, (room, room))
@@ -29,7 +30,9 @@ FILES = {
     "Line 1 of": b"x" * (20 << 20),
     "50,000 columns": b"a," * 200_000 + b"\n",
     "200 times": gzip.compress(b"a,b\n" * (1 << 20)) * 1000,
-    "XML entity": f'<!DOCTYPE g [<!ENTITY e0 "ha">{LAUGHS}]><graphml><graph><node id="&e9;"/></graph></graphml>'.encode(),
+    "XML entity": (
+        f'<!DOCTYPE g [<!ENTITY e0 "ha">{LAUGHS}]><graphml><graph><node id="&e9;"/></graph></graphml>'
+    ).encode(),
     "nested": b"<graphml>" + b"<a>" * 100_000,
     "not valid GML": b"graph [ " + b"a [ " * 100_000,
     "declares 2,000,000,000 nodes": b"%%MatrixMarket matrix coordinate pattern general\n2000000000 2000000000 1\n1 2\n",

@@ -2,6 +2,7 @@ import bz2
 import csv
 import gzip
 import io
+import itertools
 import lzma
 
 import pytest
@@ -82,15 +83,13 @@ def test_names_stay_as_typed(encoding, pack, path):
         "#1",
     ]
     text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_ALL).writerows([("from", "to"), *zip(names, names[1:], strict=False)])
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows([("from", "to"), *itertools.pairwise(names)])
     assert list(read(path, pack(text.getvalue().encode(encoding))).nodes) == names
 
 
 def test_a_code_page_is_guessed_shown_and_overridden(path):
     cities = ["Москва", "Санкт-Петербург", "Новосибирск", "Екатеринбург", "Нижний Новгород", "Казань"]
-    text = (
-        "source,target\n" + "a,b\n" * 100_000 + "".join(f"{a},{b}\n" for a, b in zip(cities, cities[1:], strict=False))
-    )
+    text = "source,target\n" + "a,b\n" * 100_000 + "".join(f"{a},{b}\n" for a, b in itertools.pairwise(cities))
     edges = read(path, text.encode("cp1251"))
     assert list(edges.nodes)[2:] == cities
     assert "code page cp1251" in edges.notes[0]

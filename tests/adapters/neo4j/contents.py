@@ -27,7 +27,10 @@ class Contents:
         create = f"UNWIND range($first, $last) AS key CREATE (n:{label} {{key: key}}) RETURN elementId(n)"
         ids = [node for (node,) in self.ask(create, first=first, last=first + adjacency.shape[0] - 1)]
         rows = [(ids[a], ids[b], w) for a, b, w in edge_rows(adjacency, directed)]
-        link = f"MATCH (a) WHERE elementId(a) = row[0] MATCH (b) WHERE elementId(b) = row[1] CREATE (a)-[:{kind} {{w: row[2]}}]->(b)"
+        link = (
+            f"MATCH (a) WHERE elementId(a) = row[0] MATCH (b) WHERE elementId(b) = row[1] CREATE (a)-[:{kind} "
+            f"{{w: row[2]}}]->(b)"
+        )
         for start in range(0, len(rows), 4000):
             self.ask(f"UNWIND $rows AS row {link}", rows=rows[start : start + 4000])
 

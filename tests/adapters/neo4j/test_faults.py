@@ -172,7 +172,8 @@ def test_dropped_connections(db, graph, server, cli, marker, every):
 def test_a_small_heap(db, monkeypatch):
     monkeypatch.setattr(database, "BATCH", 10**6)
     db.ask(
-        "UNWIND range(0, 14999) AS key CALL (key) { CREATE (:Person {key: 2 * key})-[:KNOWS]->(:Person {key: 2 * key + 1}) } IN TRANSACTIONS"
+        "UNWIND range(0, 14999) AS key CALL (key) { CREATE (:Person {key: 2 * key})-[:KNOWS]->(:Person {key: "
+        "2 * key + 1}) } IN TRANSACTIONS"
     )
     seen, is_memory = [], database._is_memory
     monkeypatch.setattr(database, "_is_memory", lambda error: (seen.append(is_memory(error)), seen[-1])[1])

@@ -151,7 +151,10 @@ def test_weights_direction_layers_and_regularity(db, cli):
     assert db.ask("MATCH ({block: 1})-[r:RD_LINK]->({block: 0}) RETURN r.weight, r.irregular") == [
         (counts[20:, :20].sum(), False)
     ]
-    query = "MATCH (source)-[r:KNOWS]->(target) RETURN source, target, r.w AS weight, CASE WHEN r.w > 3 THEN 'much' ELSE 'little' END AS type"
+    query = (
+        "MATCH (source)-[r:KNOWS]->(target) RETURN source, target, r.w AS weight, CASE WHEN r.w > "
+        "3 THEN 'much' ELSE 'little' END AS type"
+    )
     assert cli.json("sync", "--dry-run", "--query", query, "--weight", "weight", "--layer-by-type")["layers"] == [
         "little",
         "much",
