@@ -1,0 +1,74 @@
+"""A whole sync beside Graph Data Science's Leiden, on a scratch server. Writes the table in docs/neo4j.md.
+
+python -m benchmarks.database GRAPHS
+"""
+
+import os
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks.common import command, publish, timed
+from scripts.scratch_neo4j import ScratchNeo4j, fetch_jars
+
+GDS = ("proc", "proc-sysinfo", "opengds-extension", "open-model-catalog", "open-write-services")
+REWIRE = """
+    MATCH (a:Node)-[r:LINK]->() WHERE rand() < 0.005 DELETE r
+    WITH a, toString(1 + toInteger(rand() * 50000)) AS other MATCH (b:Node {id: other}) CREATE (a)-[:LINK]->(b)"""
+HUB = """
+    CREATE (hub:Star) WITH hub UNWIND range(1, 1000000) AS leaf
+    CALL (hub) { CREATE (hub)-[:RAY]->(:Star) } IN TRANSACTIONS OF 50000 ROWS"""
+
+
+def rows(server: ScratchNeo4j, session: Any, edges: Path) -> Iterator[list[object]]:
+    run = partial(command, env=os.environ | server.variables)
+    sync = partial(run, "sync", "--label", "Node", "--type", "LINK")
+
+    def leiden(name: str) -> None:
+        session.run("CALL gds.graph.project($name, 'Node', {LINK: {orientation: 'UNDIRECTED'}})", name=name).consume()
+        session.run("CALL gds.leiden.write($name, {writeProperty: $name, concurrency: 2})", name=name).consume()
+
+    def steps(done: dict[str, Any]) -> str:
+        return f"{done['wall']:.1f} s: " + ", ".join(f"{step} {spent:.2f}" for step, spent in done["seconds"].items())
+
+    yield ["`load`", f"{run('load', edges)['wall']:.0f} s"]
+    peers, firsts = zip(
+        *((timed(partial(leiden, f"leiden{turn}"))[0], sync("--name", f"run{turn}")) for turn in range(4)), strict=True
+    )
+    first = min(firsts, key=lambda done: done["wall"])
+    yield ["GDS: project, then `leiden.write`", f"{min(peers):.1f} s"]
+    yield [
+        "A first `sync`, start-up included",
+        f"{steps(first)}; {first['wall'] / min(peers):.1f} times GDS; {first['megabytes']:.0f} MB",
+    ]
+    session.run(REWIRE).consume()
+    second = min((sync("--name", f"run{turn}") for turn in range(4)), key=lambda done: done["seconds"]["fit"])
+    share = second["seconds"]["fit"] / min(done["seconds"]["fit"] for done in firsts)
+    yield [
+        "A second, after 1% of the edges changed",
+        f"{steps(second)}; the fit is {share:.2f} of the first; {second['labels_changed']} labels changed",
+    ]
+    session.run(HUB).consume()
+    hub = run("sync", "--label", "Star", "--k", 2, "--effort", "quick", "--dry-run")
+    yield ["Reading a hub with a million neighbours", f"{hub['seconds']['read']:.0f} s, {hub['megabytes']:,.0f} MB"]
+
+
+def main(folder: Path) -> None:
+    plugins = fetch_jars("gds-2.13.9", [f"org.neo4j.gds:{artifact}:2.13.9" for artifact in GDS])
+    settings = {
+        "server.directories.plugins": plugins,
+        "dbms.security.procedures.unrestricted": "gds.*",
+        "server.memory.pagecache.size": "1g",
+    }
+    with (
+        ScratchNeo4j(settings=settings, jvm=["-Xmx2g"], plugins=[plugins]) as server,
+        server.driver() as driver,
+        driver.session() as session,
+    ):
+        publish("neo4j.md", "sync", ["Job", "Measured"], rows(server, session, folder / "gc2017-50000" / "edges.csv"))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,59 @@
+"""The public names, arguments and flags, and result folders of format 1. Programs and data rely on all of them."""
+
+import dataclasses
+import inspect
+import json
+
+import networkx as nx
+
+import rd_connect as rd
+from rd_adapters import files, igraph, neo4j, networkx
+from rd_connect.cli import group
+from rd_connect.options import Fitting, Reading
+from tests.support import ROOT
+
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def described(thing):
+    if thing is rd.Decomposition:
+        names = {*dir(thing), *(field.name for field in dataclasses.fields(thing))}
+        return " ".join(sorted(name for name in names if not name.startswith("_")))
+    if isinstance(thing, type) and issubclass(thing, Exception):
+        return " ".join(base.__name__ for base in thing.__bases__)
+    signature = inspect.signature(thing)
+    bare = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()]
+    return str(signature.replace(parameters=bare, return_annotation=signature.empty))
+
+
+def surface():
+    found = {
+        f"{module.__name__}.{name}": described(getattr(module, name))
+        for module in (rd, files, igraph, neo4j, networkx)
+        for name in module.__all__
+    }
+    found["options"] = described(Reading) + described(Fitting)
+    for name in group.list_commands(None):
+        flags = [
+            flag
+            for parameter in group.get_command(None, name).params
+            for flag in parameter.opts + parameter.secondary_opts
+        ]
+        found[f"rd-connect {name}"] = " ".join(flags)
+    return found
+
+
+def test_the_surface_is_as_pinned():
+    """Add to surface.json what is new. Whatever it holds already must stay."""
+    assert surface() == json.loads((ROOT / "tests" / "surface.json").read_text())
+
+
+def test_a_result_folder_of_format_1_opens_whole():
+    result = rd.load(FIXTURES / "folder-format-1")
+    assert result.nodes[:3] == ("=Zoë", ("a", 1), 2)
+    assert result.membership.tolist() == [0] * 9 + [1] * 7
+    assert result.edge_counts.tolist() == [[72, 1], [0, 42]]
+    assert result.weight_sums.tolist() == [[144, -1], [0, 126]]
+    assert list(result.layer_counts) == ["positive", "negative"]
+    assert (result.directed, result.roles[1].word, result.regularity.irregular.any()) == (True, "community", False)
+    assert result.assign(nx.DiGraph([("new", 12, {"weight": 3})])).labels["new"] == 1
