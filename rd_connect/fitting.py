@@ -27,6 +27,8 @@ from rd_connect.workers import Workers
 
 #: Above this many edges, `auto` samples.
 MOST_EDGES_IN_FULL = 20_000_000
+#: An earlier partition with more blocks gives only their numbers: its tables would be too large to start from.
+_MOST_EARLIER_BLOCKS = 4000
 
 
 def _samples(fitting: Fitting, edges: int) -> bool:
@@ -50,6 +52,8 @@ def require_room(edges: int, reading: Reading) -> None:
 
 
 def _start(previous: Previous | None, reading: Reading, fitting: Fitting) -> Start | None:
+    if previous is not None and len(np.unique(previous.blocks)) > _MOST_EARLIER_BLOCKS:
+        return None
     return (
         None if previous is None else Start(previous.blocks, previous.same_options(recorded_options(reading, fitting)))
     )

@@ -98,7 +98,7 @@ def _weight(names: Sequence[object], free: list[int], numeric: Sequence[bool], h
 
 
 def _unnamed_ends(names: Sequence[object], free: list[int], numeric: Sequence[bool], headed: bool) -> list[int] | None:
-    if len(free) == 2 or not headed:
+    if not headed or (len(free) == 2 and "weight" not in [plain(names[index]) for index in free]):
         return free[:2]
     likely = [
         index for index in free if not _OTHERS.fullmatch(plain(names[index])) and plain(names[index]) not in _WEIGHTS

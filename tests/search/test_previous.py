@@ -57,6 +57,7 @@ def test_a_saved_folder_and_other_options(first, tmp_path):
     graph, result = first
     rd.decompose(graph, k=2).save(tmp_path / "two")
     assert np.sort(rd.decompose(graph, previous=tmp_path / "two").sizes).tolist() == [50, 100, 150, 200]
-    assert rd.decompose(graph, previous=result, k=3).k == 3
+    for method in ("full", "sampled"):
+        assert rd.decompose(graph, previous=result.labels, k=3, method=method).k == 3
     with pytest.raises(rd.InputError, match="none of this graph's nodes"):
         rd.decompose(nx.Graph(["ab"]), previous=result)

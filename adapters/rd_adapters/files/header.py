@@ -41,7 +41,7 @@ def first_row(rows: list[Record], wanted: Sequence[str]) -> int:
         if len(row.filled) > 1 and (named_ends(row.cells) or _names_all(row, wanted)) and titles_end_at(index):
             return index
     width, start = usual_width(rows), 0
-    for index, (row, following) in enumerate(itertools.pairwise(rows)):
+    for index, (row, following) in enumerate(itertools.pairwise(rows[:HEADER_WITHIN] if width > 1 else ())):
         narrow = len(row.filled) < 2 or not (width - 1 <= len(row.cells) and len(row.filled) <= width)
         set_apart = index == start == 0 and following.line > row.line + 1 and _stands_alone(rows)
         if is_number(row.cells[0]) or not (narrow or set_apart) or not titles_end_at(index + 1):

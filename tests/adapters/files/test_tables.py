@@ -143,6 +143,7 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(text, options, message
         ("source,target,w\r\na,b,1\r\n# c\r\nb,c,high\r\n", {"weight": "w"}, "line 4.*'high'"),
         ("source;target;w\na;b;1,5\nb;c;2.25\nc;d;3,5\n", {"weight": "w"}, "line 3.*--decimal"),
         ("source,target,amount\na,b,1\n", {"weight": "sum"}, "no column 'sum'.*'amount'"),
+        ("source,weight\na,1\n", {}, "not clear which columns"),
         ("source,target,target\na,b,c\n", {}, "2 columns called 'target'"),
         ("source,target\nZoë,é\n".encode() + b"Zo\xeb,b\n", {}, "Line 3.*--encoding"),
         (b"source,target\n" + b"a,b\n" * 2000 + b"\0\0,c\n", {}, "zero byte on line 2002"),

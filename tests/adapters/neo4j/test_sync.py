@@ -37,7 +37,7 @@ def test_load_takes_weights_types_and_attributes_and_can_be_resumed(db, cli, on_
         [("007", "b", 1.5, "PAYS"), ("007", "b", 2, "PAYS"), ("b", "007", 4, "OWES `x`")],
         "source,target,sum,kind",
     )
-    write_rows("n.csv", [("z", "Zed")], "id,full name")
+    write_rows("n.csv", [("z", "Zed"), ("b", "Bea")], "id,full name")
     arguments = "load", "e.csv", "--weight", "sum", "--layer", "kind", "--nodes", "n.csv", "--label", "My label"
 
     def interrupt():
