@@ -18,7 +18,7 @@ REWIRE = """
     MATCH (a:Node)-[r:LINK]->() WHERE rand() < 0.005 DELETE r
     WITH a, toString(1 + toInteger(rand() * 50000)) AS other MATCH (b:Node {id: other}) CREATE (a)-[:LINK]->(b)"""
 HUB = """
-    CREATE (hub:Star) WITH hub UNWIND range(1, 1000000) AS leaf
+    MATCH (hub:Star) WITH hub LIMIT 1 UNWIND range(1, 1000000) AS leaf
     CALL (hub) { CREATE (hub)-[:RAY]->(:Star) } IN TRANSACTIONS OF 50000 ROWS"""
 
 
@@ -50,6 +50,7 @@ def rows(server: ScratchNeo4j, session: Any, edges: Path) -> Iterator[list[objec
         "A second, after 1% of the edges changed",
         f"{steps(second)}; the fit is {share:.2f} of the first; {second['labels_changed']} labels changed",
     ]
+    session.run("CREATE (:Star)").consume()
     session.run(HUB).consume()
     hub = run("sync", "--label", "Star", "--k", 2, "--effort", "quick", "--dry-run")
     yield ["Reading a hub with a million neighbours", f"{hub['seconds']['read']:.0f} s, {hub['megabytes']:,.0f} MB"]

@@ -49,6 +49,8 @@ def costs(folder: Path) -> Iterator[list[object]]:
         yield [f"All that follows the search, {name}", f"adds {explaining_share(public_graph(folder / name)[0]):.0%}"]
     with tempfile.TemporaryDirectory() as scratch:
         adjacency, page = planted(10**6, 20, 300, 3)[0], Path(scratch, "report.html")
+        order = np.random.default_rng(0).permutation(10**6)  # Blocks in the order of the names would pack too well.
+        adjacency = adjacency[order][:, order]
         rd.decompose(adjacency, method="sampled").save_report(page, adjacency)
         covered = "a part" if b"the search covers" in page.read_bytes() else "all"
         yield [

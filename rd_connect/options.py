@@ -88,7 +88,7 @@ class Fitting:
         check_whole("seed", self.seed, least=0)
         check_whole("threads", self.threads)
         for name, method in (("sample_size", "sampled"), ("references", "distance"), ("dask", "sampled")):
-            if getattr(self, name) is not None and self.method != method:
+            if getattr(self, name) is not None and self.method != method and (name, self.method) != ("dask", "auto"):
                 raise OptionError(
                     f"{option(name, ...)} belongs to {option('method', method)}. Add that, or leave it out."
                 )

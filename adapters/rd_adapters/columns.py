@@ -139,7 +139,8 @@ def choose_columns(
         if len(others) != (source is None) + (target is None):
             raise InputError(
                 f"It is not clear which columns of {table} are an edge's two ends: {listed(names)}. Name them with "
-                "--source and --target, or call them source and target. For rows against columns, use --matrix."
+                "--source and --target, or call them source and target. For a matrix, "
+                "use --format adjacency or --matrix."
             )
         source, target = others[0] if source is None else source, others[-1] if target is None else target
     for index in (source, target):

@@ -7,6 +7,7 @@ so a worker's death costs only time.
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -65,13 +66,19 @@ def _local_client(threads: int, folder: Path, stack: ExitStack) -> Any:
     return stack.enter_context(distributed.Client(stack.enter_context(cluster), set_as_default=False))
 
 
+def require() -> None:
+    try:
+        import_module("distributed")
+    except ImportError:
+        raise RDError('Dask is not installed. In the rd-connect checkout, run: pip install ".[dask]"') from None
+
+
 @contextmanager
 def cluster(wanted: Any, threads: int, folder: Path) -> Iterator[_Runner]:
     """`wanted` is "local", a scheduler's address, or a `Client`, which is left open."""
-    try:
-        import distributed
-    except ImportError:
-        raise RDError('Dask is not installed. In the rd-connect checkout, run: pip install ".[dask]"') from None
+    require()
+    import distributed
+
     with ExitStack() as stack:
         client = wanted
         try:

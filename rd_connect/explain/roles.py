@@ -44,63 +44,57 @@ class _Pattern:
         )
 
 
-def _role(p: _Pattern, block: int) -> tuple[str, str]:
-    share, partner, inside = p.share[block], int(p.partner[block]), p.share[block, block]
-    with_partner = f"{share[partner]:.0%} of its {p.links}"
-    if not p.degree[block]:
+def _role(pattern: _Pattern, block: int) -> tuple[str, str]:
+    share, partner, inside = pattern.share[block], int(pattern.partner[block]), pattern.share[block, block]
+    with_partner = f"{share[partner]:.0%} of its {pattern.links}"
+    if not pattern.degree[block]:
         return "isolated", "Its nodes have no links."
     if len(share) == 1:
         return "whole", "It is the whole graph."
-    if p.one_way[block] and p.outward[block] > 0.5:
+    if pattern.one_way[block]:
+        word, verb = ("source", "out") if pattern.outward[block] > 0.5 else ("sink", "in")
+        part = max(pattern.outward[block], 1 - pattern.outward[block])
         return (
-            "source",
-            f"It sends {p.outward[block]:.0%} of what it has with other blocks, and has most with block {partner}.",
+            word,
+            f"Of its {pattern.links} with other blocks, {part:.0%} point {verb}; its main partner is block {partner}.",
         )
-    if p.one_way[block]:
-        return (
-            "sink",
-            (
-                f"It receives {1 - p.outward[block]:.0%} of what it has with other blocks, "
-                f"and has most with block {partner}."
-            ),
-        )
-    if p.is_periphery[block]:
-        core = int(p.core[block])
+    if pattern.is_periphery[block]:
+        core = int(pattern.core[block])
         return (
             "periphery",
-            f"It leans on the busier block {core}: {share[core]:.0%} of its {p.links} there, {inside:.0%} inside.",
-        )
-    if (dependants := np.flatnonzero(p.is_periphery & (p.core == block))).size:
-        other = int(dependants[p.share[block, dependants].argmax()])
-        ratio = p.degree[block] / p.degree[other]
-        return "core", f"Its nodes have {ratio:.1f} times the {p.links} of those in block {other}, which leans on it."
-    across = p.density[block, partner]
-    if p.two_mode:
-        return "side", f"It has {with_partner} with block {partner}, its main partner on the other side."
-    if across > _SIDE_DENSITY * max(p.inside[block], p.inside[partner]) and share[partner] > inside:
-        return "side", f"It links across: {with_partner} with block {partner}, {inside:.0%} inside."
-    by_community = np.bincount(p.community, share * (np.arange(len(share)) != block))
-    if inside < _MOSTLY and len(by_community) > 1 and np.sort(by_community)[-2] >= _BRIDGE_SHARE:
-        first, second = (
-            int((share * (p.community == group) * (np.arange(len(share)) != block)).argmax())
-            for group in np.argsort(-by_community)[:2]
-        )
-        parts = np.sort(by_community)[::-1]
-        return (
-            "bridge",
             (
-                f"It joins two communities: {parts[0]:.0%} of its {p.links} with that of block {first}, "
-                f"{parts[1]:.0%} with that of block {second}."
+                f"It leans on the busier block {core}: {share[core]:.0%} of its {pattern.links} there, "
+                f"{inside:.0%} inside."
             ),
         )
-    if inside >= _MOSTLY or p.inside[block] >= p.density[block, p.closest[block]]:
-        times = p.inside[block] / max(p.density[block, p.closest[block]], 1e-300)
+    if (dependants := np.flatnonzero(pattern.is_periphery & (pattern.core == block))).size:
+        other = int(dependants[pattern.share[block, dependants].argmax()])
+        ratio = pattern.degree[block] / pattern.degree[other]
+        return (
+            "core",
+            f"Its nodes have {ratio:.1f} times the {pattern.links} of those in block {other}, which leans on it.",
+        )
+    across = pattern.density[block, partner]
+    if pattern.two_mode:
+        return "side", f"It has {with_partner} with block {partner}, its main partner on the other side."
+    if across > _SIDE_DENSITY * max(pattern.inside[block], pattern.inside[partner]) and share[partner] > inside:
+        return "side", f"It links across: {with_partner} with block {partner}, {inside:.0%} inside."
+    outside = share * (np.arange(len(share)) != block)
+    by_community = np.bincount(pattern.community, outside)
+    joined = np.argsort(-by_community, kind="stable")[:2]
+    if inside < _MOSTLY and len(joined) == 2 and by_community[joined[1]] >= _BRIDGE_SHARE:
+        parts = (
+            f"block {(outside * (pattern.community == group)).argmax()} ({by_community[group]:.0%})" for group in joined
+        )
+        return "bridge", f"It divides its {pattern.links} between the communities of {' and '.join(parts)}."
+    if inside >= _MOSTLY or pattern.inside[block] >= pattern.density[block, pattern.closest[block]]:
+        times = pattern.inside[block] / max(pattern.density[block, pattern.closest[block]], 1e-300)
         detail = (
-            f", where it is {times:,.1f} times as dense as towards block {p.closest[block]}"
+            f", where it is {times:,.1f} times as dense as towards block {pattern.closest[block]}"
             if 1.05 < times < 1e6
             else ""
         )
-        return "community", f"It keeps {inside:.0%} of its {p.links} inside{detail}."
+        return "community", f"It keeps {inside:.0%} of its {pattern.links} inside{detail}."
     return "mixed", f"It spreads out: {with_partner} with block {partner}, {inside:.0%} inside, and the rest elsewhere."
 
 

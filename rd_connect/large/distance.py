@@ -15,7 +15,6 @@ from rd_connect.outcome import Outcome, outcome_of
 from rd_connect.progress import Progress
 from rd_connect.search.bounds import bounds_for
 from rd_connect.search.fit import Setting, new_search
-from rd_connect.search.partition import Partition
 from rd_connect.workers import Workers
 
 _REFERENCES, _MOST_DISTANCES = 400, 1 << 29
@@ -44,8 +43,10 @@ def fit_distance(graph: Graph, fitting: Fitting, workers: Workers, tell: Progres
     k, idle, best = int(bounds.low[2]), 0, None
     while idle < _PATIENCE:
         labels, idle = grouped(embedding, graph.n, k, rng), idle + 1
-        for coding, problem in setting.problems.items():
-            search = new_search(coding, Partition.of(problem, labels), bounds, fitting, tell)
+        starts = setting.partitions(labels)
+        # Only a code that is near the shortest can overtake it by being polished.
+        for coding in [c for c in starts if starts[c].nats < 1.005 * min(start.nats for start in starts.values())]:
+            search = new_search(coding, starts[coding], bounds, fitting, tell)
             search.polish()
             if best is None or search.best.nats < best[1].best.nats * (1 - 1e-5):
                 best, idle = (coding, search), 0

@@ -5,12 +5,11 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
 from scipy.special import gammaln, logsumexp, softmax, xlogy
 
 from rd_connect.errors import InputError, plural
 from rd_connect.graph import Array, Graph
-from rd_connect.large.embedding import Embedding, embed, find_centers, grouped, some
+from rd_connect.large.embedding import Embedding, embed, find_centers, grouped, some, squared_distances
 from rd_connect.models.codings import Coding
 from rd_connect.models.observations import Treatment
 from rd_connect.models.tables import integer_cost
@@ -53,7 +52,7 @@ def _signal_directions(strengths: Array) -> int:
 
 def _log_odds(points: Array, centers: Array, sizes: Array) -> Array:
     """Each point's log density under each of some round Gaussians of one spread."""
-    squares = cdist(points, centers, "sqeuclidean")
+    squares = squared_distances(points, centers)
     variance = squares.min(axis=1).mean() / points.shape[1] + 1e-4 * points.var() + 1e-12
     return np.asarray(
         np.log(sizes / sizes.sum() + 1e-300) - squares / (2 * variance) - points.shape[1] / 2 * np.log(variance)
@@ -64,7 +63,7 @@ def _choose_k(points: Array, most: int, rng: np.random.Generator) -> int:
     points, costs = points[some(len(points), rng)].astype(float), []
     for k in range(1, min(most, 2 * points.shape[1] + 6, max(len(points) // 4, 1)) + 1):
         centers = find_centers(points, k, rng)
-        sizes = np.bincount(cdist(points, centers).argmin(axis=1), minlength=k)
+        sizes = np.bincount(squared_distances(points, centers).argmin(axis=1), minlength=k)
         costs.append(-logsumexp(_log_odds(points, centers, sizes), axis=1).mean())
     toll = (
         _LEAST_GAIN

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from rd_connect.graph import Array
 
@@ -63,28 +62,35 @@ def some(count: int, rng: np.random.Generator) -> Array:
     return np.arange(count) if count <= _MOST_FITTED else np.sort(rng.choice(count, _MOST_FITTED, replace=False))
 
 
+def squared_distances(points: Array, others: Array) -> Array:
+    squares = points @ (-2 * others.T)
+    squares += np.einsum("ij,ij->i", points, points)[:, None]
+    squares += np.einsum("ij,ij->i", others, others)
+    return np.maximum(squares, 0, out=squares)
+
+
 def _seeds(points: Array, k: int, rng: np.random.Generator) -> Array:
     """Centres that lie apart: of a few points drawn by squared distance, each time the one that helps most."""
     centers = points[rng.integers(len(points), size=1)]
-    nearest = cdist(centers, points, "sqeuclidean")[0]
+    nearest = squared_distances(centers, points)[0]
     while len(centers) < k:
         drawn = rng.choice(len(points), 4, p=(nearest + 1e-12) / (nearest + 1e-12).sum())
-        options = np.minimum(cdist(points[drawn], points, "sqeuclidean"), nearest)
+        options = np.minimum(squared_distances(points[drawn], points), nearest)
         best = options.sum(axis=1).argmin()
         centers, nearest = np.vstack([centers, points[drawn[best]]]), options[best]
     return centers
 
 
 def find_centers(points: Array, k: int, rng: np.random.Generator) -> Array:
-    """k-means, on a few hundred points for each centre."""
-    points = points[rng.permutation(len(points))[: 2000 + 100 * k]].astype(float)
+    """k-means, on a few dozen points for each centre."""
+    points = points[rng.permutation(len(points))[: 2000 + 40 * k]].astype(float)
     runs = []
-    for _ in range(_RESTARTS):
+    for _ in range(_RESTARTS if k <= 16 else 1):
         centers, scatter = _seeds(points, k, rng), np.inf
         for _ in range(_STEPS):
-            squares = cdist(points, centers, "sqeuclidean")
+            squares = squared_distances(points, centers)
             labels, before, scatter = squares.argmin(axis=1), scatter, squares.min(axis=1).sum()
-            if scatter >= before * (1 - 1e-4):
+            if scatter >= before * (1 - 1e-3):
                 break
             sums = np.column_stack([np.bincount(labels, column, k) for column in points.T])
             centers = (sums + 1e-9 * centers) / (np.bincount(labels, minlength=k)[:, None] + 1e-9)
@@ -94,7 +100,7 @@ def find_centers(points: Array, k: int, rng: np.random.Generator) -> Array:
 
 def nearest_centers(points: Array, centers: Array) -> Array:
     chunks = (points[first : first + _CHUNK] for first in range(0, len(points), _CHUNK))
-    return np.concatenate([cdist(chunk, centers, "sqeuclidean").argmin(axis=1) for chunk in chunks])
+    return np.concatenate([squared_distances(chunk, centers).argmin(axis=1) for chunk in chunks])
 
 
 def grouped(embedding: Embedding, n: int, k: int, rng: np.random.Generator, directions: int | None = None) -> Array:

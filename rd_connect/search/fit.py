@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +65,17 @@ class Setting(NamedTuple):
             }
         return cls(problems, observations, order)
 
+    def partitions(self, labels: Array) -> dict[Coding, Partition]:
+        """These labels under each code. Codes that treat the weights alike share the counting."""
+        counted: dict[Treatment, Partition] = {}
+        found = {}
+        for coding, problem in self.problems.items():
+            if alike := counted.get(coding.treatment):
+                found[coding] = replace(alike.copy(), problem=problem, nats=problem.nats(alike.blocks))
+            else:
+                found[coding] = counted[coding.treatment] = Partition.of(problem, labels)
+        return found
+
     def fit(self, coding: Coding, partition: Partition, curve: dict[int, float]) -> Fit:
         return Fit(coding, self.observations[coding.treatment], partition, self.order, curve)
 
@@ -95,8 +106,7 @@ def fit_full(
     setting = Setting.of(graph, codings or codings_for(graph, fitting.model), workers)
     labels = (graph.sides if start is None else start_labels(start.labels, graph.sides))[setting.order]
     searches = {
-        new_search(coding, Partition.of(problem, labels), bounds, fitting, tell): coding
-        for coding, problem in setting.problems.items()
+        new_search(coding, own, bounds, fitting, tell): coding for coding, own in setting.partitions(labels).items()
     }
     winner = min(searches, key=lambda search: search.best.nats)
     if start is not None and start.settled and resume(winner):

@@ -9,13 +9,15 @@ from rd_connect.search.split import Cut, cuts_for
 #: The nats that a move or a merge must gain.
 INERTIA = 2.0
 _ROUNDS = 30
+#: Nats that a finished search may have left to gain. They show no change in the graph.
+_LEFT_OVER = 12.0
 #: A gain of this share of the code shows that the graph needs a whole search again.
 _UPHEAVAL = 0.02
 
 
 def resume(search: Search) -> bool:
     """Make only the changes that clearly pay. Returns whether that sufficed."""
-    before, partition, (low, high) = search.best.nats, search.best, search.bounds
+    before, partition, (low, high) = search.best.nats, search.best.copy(), search.bounds
     for _ in range(_ROUNDS):
         search.settle(partition, 20, 0, INERTIA)
         k, (pairs, change) = partition.k, partition.best_merges()
@@ -26,7 +28,8 @@ def resume(search: Search) -> bool:
                 partition = _split_clearly(search, partition, cut)
         if partition.k == k:
             break
-    search.best = partition
+    if before - partition.nats > _LEFT_OVER or partition.k != search.best.k:
+        search.best = partition
     return search.bounds.admit(partition.shape) and before - partition.nats < _UPHEAVAL * before
 
 

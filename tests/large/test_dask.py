@@ -96,5 +96,6 @@ def test_no_scheduler_and_no_extra(cli, path, monkeypatch):
     assert "No Dask scheduler" in cli.error(
         "run", path, "--method", "sampled", "--dask", f"tcp://127.0.0.1:{unused_port()}"
     )
+    assert "Dask was not used" in cli.text("run", path, "--dask", "local")
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert 'pip install ".[dask]"' in cli.error("run", path, "--method", "sampled", "--dask", "local")

@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from rd_adapters.columns import named_ends
-from rd_adapters.files.chunks import Chunk, read_chunks
+from rd_adapters.columns import named_ends, plain
+from rd_adapters.files.chunks import Chunk, lengths, read_chunks
 from rd_adapters.files.edge_table import usual_point
 from rd_adapters.files.file import File
 from rd_adapters.files.numbers import MISSING, is_number, parse_numbers
@@ -22,6 +22,7 @@ from rd_connect.edges import EdgeList
 from rd_connect.errors import InputError
 from rd_connect.options import Reading
 
+_LABEL_HEADERS = ("", "id", "index", "name", "node", "row", "unnamed0")
 _TRUTHS = {"TRUE": "1", "FALSE": "0", "True": "1", "False": "0", "true": "1", "false": "0"}
 
 
@@ -103,7 +104,9 @@ def _entries(chunk: Chunk, cells: Any, names: Sequence[object], table: Table, fi
 
 def read_matrix_table(table: Table, file: File, reading: Reading, square: bool, labelled: bool = False) -> EdgeList:
     """`square` asks for an adjacency matrix, and `labelled` says that the first column is known to hold names."""
-    labelled = labelled or table.names[0] == "" or (not _all_entries(table, 0) and not table.numeric[0])
+    labelled = (
+        labelled or plain(table.names[0]) in _LABEL_HEADERS or (not _all_entries(table, 0) and not table.numeric[0])
+    )
     columns, rows, pieces = table.names[labelled:], [], []
     # Where no zero is written, an empty cell is one. Elsewhere it is a gap.
     zeros = any(is_number(cell) and not cell.strip("0.,") for row in table.sample for cell in row.cells[labelled:])
@@ -112,7 +115,7 @@ def read_matrix_table(table: Table, file: File, reading: Reading, square: bool, 
         if columns and len(chunk.columns[0]):
             rows += chunk.columns[0].to_pylist()
             cells = pa.concat_arrays(chunk.columns[labelled:])
-            blanks |= pa.compute.any(pa.compute.equal(cells, "")).as_py()
+            blanks |= not lengths(cells).all()
             pieces.append(_entries(chunk, cells, columns, table, file, blank))
     name = table.content.name
     if not pieces:

@@ -85,76 +85,85 @@ def _row_names_unheaded(header: Record, body: list[Record], text: str) -> bool:
     )
 
 
+def _without_lead(text: str, file: File) -> tuple[int, File]:
+    """How much to pass over: a byte-order mark, the rows to skip, and Excel's line `sep=;`, which is obeyed."""
+    skipped = rf"(?:[^\r\n]*+(?:\r\n|\r|\n)){{0,{min(file.skip_rows or 0, 10**6)}}}+"
+    lead = re.match(rf'\ufeff?{skipped}(?:"?sep=([,;|\t ])"?(?:\r\n|\r|\n))?', text)
+    return (lead.end(), replace(file, delimiter=file.delimiter or lead[1])) if lead else (0, file)
+
+
+def _first_edge(rows: list[Record], comments: list[Record], width: int) -> Record:
+    """Without a header, a marked line that names a node may be an edge. The reader must then judge it."""
+    nodes = {cell for row in rows for cell in row.cells[:2]}
+    return next(
+        (line for line in comments if not is_plain_comment(line, width) and nodes & set(line.cells[:2])), rows[0]
+    )
+
+
+def _guesses(file: File, dialect: Dialect, titles: int, header_line: int | None) -> list[str]:
+    guesses = []
+    if file.delimiter is None:
+        name = next(name for name, mark in DELIMITERS.items() if mark == dialect.delimiter)
+        guesses.append(f"separated by {name.removesuffix('s')}s")
+    if titles:
+        guesses.append(f"{plural(titles, 'title line')} skipped")
+    if file.header is None:
+        guesses.append("no header" if header_line is None else f"header on line {header_line}")
+    return guesses
+
+
 def open_table(content: Content, file: File, wanted: Sequence[str] = (), headed: bool | None = None) -> Table:
     """`wanted` are column names that the caller gave, and `headed` is what to assume in doubt."""
     whole = _head(content)
-    lead = re.match(
-        rf"\ufeff?(?:[^\r\n]*+(?:\r\n|\r|\n)){{0,{min(file.skip_rows or 0, 10**6)}}}+(?:\"?sep=(.)\"?(?:\r\n|\r|\n))?",
-        whole,
-    )
-    skipped = lead[0] if lead else ""
-    text = whole[len(skipped) :]
-    dialect = sniff_dialect(
-        text, replace(file, delimiter=file.delimiter or lead[1]) if lead and lead[1] in DELIMITERS.values() else file
-    )
+    lead, file = _without_lead(whole, file)
+    text = whole[lead:]
+
+    def offset(position: int) -> int:
+        return len(whole[: lead + position].encode())
+
+    dialect = sniff_dialect(text, file)
     sample = sample_records(text, dialect, _SAMPLE_ROWS)
     rows = [record for record in sample if not record.marked]
     if not rows:
         raise empty_file(content.name)
-    first = 0 if file.skip_rows is not None else first_row(rows, wanted)
-    titles, rows = rows[:first], rows[first:]
-    comments = [record for record in sample if record.marked and record.line < rows[0].line]
-    line = content.line_at(len((skipped + text[: rows[0].start]).encode()))
-    if len(rows[0].cells) > limits.COLUMNS:
+    titles = 0 if file.skip_rows is not None else first_row(rows, wanted)
+    first, rows = rows[titles], rows[titles:]
+    comments = [record for record in sample if record.marked and record.line < first.line]
+    if len(first.cells) > limits.COLUMNS:
         raise _too_wide(content)
 
-    found = file.header if file.header is not None else is_header(rows, wanted)
-    names = (
-        _commented_header(comments, len(rows[0].filled))
-        if file.header is None and not named_ends(rows[0].cells)
-        else None
-    )
-    if names is None and found is None and (found := headed) is None and usual_width(rows) > 1:
-        raise InputError(
-            f"Line {line} of {content.name} ({listed(rows[0].cells)}) may be a header or an edge. "
-            "Say which with --header or --no-header."
-        )
-    start = rows[0].start
-    if names is None and found:
-        header, start, rows = rows[0], rows[0].end, rows[1:]
-        names = [""] * _row_names_unheaded(header, rows, text) + [name.strip() for name in header.filled]
+    header, names, start = None, None, first.start
+    if (
+        file.header is None
+        and not named_ends(first.cells)
+        and (names := _commented_header(comments, len(first.filled)))
+    ):
+        header = comments[-1]
+    else:
+        verdicts = (file.header, is_header(rows, wanted), headed, None if usual_width(rows) > 1 else False)
+        verdict = next((verdict for verdict in verdicts if verdict is not None), None)
+        if verdict is None:
+            raise InputError(
+                f"Line {content.line_at(offset(first.start))} of {content.name} ({listed(first.cells)}) may be a "
+                "header or an edge. Say which with --header or --no-header."
+            )
+        if verdict:
+            header, start, rows = first, first.end, rows[1:]
+            names = [""] * _row_names_unheaded(first, rows, text) + [name.strip() for name in first.filled]
     width = usual_width(rows) if rows else len(names or ())
     filled = max((len(row.filled) for row in rows if len(row.cells) == width), default=width)
-    columns: list[str | int] = [*names] if names else list(range(1, filled + 1))
-    if names is None and file.comment is None:
-        # Such a line could be the first edge; the reader refuses it unless it is plainly a comment.
-        nodes = {cell for row in rows for cell in row.cells[:2]}
-        doubtful = [c for c in comments if not is_plain_comment(c, len(columns)) and nodes & set(c.cells[:2])]
-        start = doubtful[0].start if doubtful else start
-
-    named = {mark: name for name, mark in DELIMITERS.items()}
-    guesses = [*content.guesses]
-    if file.delimiter is None:
-        guesses.append("separated by " + named[dialect.delimiter].removesuffix("s") + "s")
-    if titles:
-        guesses.append(f"{plural(len(titles), 'title line')} skipped")
-    if file.header is None:
-        guesses.append(
-            "no header"
-            if names is None
-            else f"header on line {line - (start == rows[0].start and not found) if rows else line}"
-        )
-    preamble = text[: comments[-1].end] if comments else ""
-    offset = len((skipped + text[:start]).encode())
+    if header is None and file.comment is None:
+        start = _first_edge(rows, comments, filled).start
+    header_line = header and content.line_at(offset(header.start))
     return Table(
         content,
         dialect,
-        file.comment is not None,
-        columns,
-        names is not None,
-        max(width, len(columns)),
-        offset,
-        preamble,
-        rows[:400],
-        tuple(guesses),
+        sure_of_comments=file.comment is not None,
+        names=[*(names or range(1, filled + 1))],
+        headed=header is not None,
+        width=max(width, len(names or ())),
+        start=offset(start),
+        preamble=text[: comments[-1].end] if comments else "",
+        sample=rows[:400],
+        guesses=(*content.guesses, *_guesses(file, dialect, titles, header_line)),
     )

@@ -133,6 +133,7 @@ def sync(
 )
 @click.option("--type", "kind", metavar="TYPE", default="LINK", show_default=True, help="The relationships' type.")
 @click.option("--layer", metavar="NAME", help="Instead: the column with each relationship's type.")
+@click.option("--directed/--undirected", default=None, help="For a matrix, or a file that mixes both kinds of edges.")
 @weight_flags
 @json_flag
 @progress_flag

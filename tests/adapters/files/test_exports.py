@@ -80,6 +80,7 @@ def test_a_bare_square_of_numbers_needs_a_word(path):
         ("doc;x;y\na;1;2,0\nb;0;\n", ("a", "b", "x", "y")),
         ("x\ty\n1\t2\n0\tnan\n", ("row 1", "row 2", "x", "y")),
         ("1 2\n0 NaN\n", ("row 1", "row 2", "column 1", "column 2")),
+        ("id,x,y\n7,1,2\n8,0,NA\n", ("7", "8", "x", "y")),
         ("a,1,2\nb,0,\n", ("a", "b", "column 2", "column 3")),
     ],
 )
