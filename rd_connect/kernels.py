@@ -52,7 +52,10 @@ def kernel(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """Compile a small function into the kernels that call it."""
+    """Compile a small function into the kernels that call it.
+
+    To save compile time it has no entry from Python, and a call from there crashes.
+    """
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_SETTINGS)(function))
 
 

@@ -56,8 +56,9 @@ def _local_client(threads: int, folder: Path, stack: ExitStack) -> Any:
         threads_per_worker=1,
         host="127.0.0.1",
         scheduler_port=0,
-        # The scheduler serves HTTP even without a dashboard, and by default on every interface.
+        # Scheduler and workers serve HTTP even without a dashboard, by default perhaps on every interface.
         dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
         local_directory=str(folder),
         memory_limit=None,

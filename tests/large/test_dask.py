@@ -1,11 +1,10 @@
 """On a real local cluster of processes."""
 
-import logging
 import os
 import sys
+from contextlib import ExitStack
 from functools import partial
 
-import distributed
 import psutil
 import pytest
 
@@ -17,17 +16,8 @@ from tests.support import assert_same_result, edge_rows, planted, write_rows
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "scheduler_kwargs": {"dashboard": False},
-        "silence_logs": logging.CRITICAL,
-    }
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
+    with ExitStack() as stack:
+        yield adapter._local_client(2, tmp_path_factory.mktemp("dask"), stack)
 
 
 @pytest.fixture

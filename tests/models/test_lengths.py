@@ -6,6 +6,7 @@ from functools import cache
 from itertools import combinations
 
 import networkx as nx
+import numba
 import numpy as np
 import pytest
 
@@ -59,11 +60,10 @@ def test_the_count_of_histograms_is_a_close_upper_bound():
             1 if total == 0 else 0 if total < 0 or parts == 0 else exact(total, parts - 1) + exact(total - parts, parts)
         )
 
+    bound = numba.njit(lambda known, total, parts: tables.log_partitions(known, total, parts))
     for total in range(1, 300):
         for parts in range(1, 60):
-            assert (
-                0 < tables.log_partitions.py_func(tables.tables(), total, parts) - math.log(exact(total, parts)) < 0.4
-            )
+            assert 0 < bound(tables.tables(), total, parts) - math.log(exact(total, parts)) < 0.4
 
 
 @pytest.mark.parametrize("count", [0, 5, 32_766, 32_767, 32_768, 10**7])
