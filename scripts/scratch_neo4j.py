@@ -133,7 +133,9 @@ class ScratchNeo4j:
         }
 
     def driver(self, password: str | None = None) -> neo4j.Driver:
-        return neo4j.GraphDatabase.driver(self.uri, auth=("neo4j", password or self.password), telemetry_disabled=True)
+        return neo4j.GraphDatabase.driver(
+            self.uri, auth=("neo4j", password or self.password), telemetry_disabled=True, liveness_check_timeout=0
+        )
 
     def __enter__(self) -> Self:
         self._home = Path(tempfile.mkdtemp(prefix="rd-neo4j-"))

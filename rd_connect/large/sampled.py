@@ -119,11 +119,13 @@ def fit_sampled(stream: Stream, fitting: Fitting, workers: Workers, tell: Progre
         fit = fit_sample(
             kept, Start(best.labels[kept], settled=large and best.blocks.shape[:2].max() > 1), [best.coding]
         )
-        if _nothing_new(best.labels[kept], fit.labels):
+        if _nothing_new(best.labels[kept], fit.labels, 0 if large else 0.95):
             break
         trial = labeller.spread(_from_sample(n, kept, fit), fit.coding)
         del fit
-        if trial.nats > best.nats * (1 - TOLERANCE * (trial.blocks.k <= best.blocks.k)):
+        # Earlier labels give way only to a new block, not to another arrangement of the same number.
+        least_gain = 0 if trial.blocks.k > best.blocks.k else TOLERANCE if earlier is None else math.inf
+        if trial.nats > best.nats * (1 - least_gain):
             break
         best = trial
         assessment = labeller.assessed(best)
@@ -135,11 +137,12 @@ def fit_sampled(stream: Stream, fitting: Fitting, workers: Workers, tell: Progre
     return Outcome(best.coding, stream.order, best.labels, assessment, reduced, curve, (note,) * bool(sizes))
 
 
-def _nothing_new(before: Array, after: Array) -> bool:
-    """Whether every block found in a sample is mostly a different one of the blocks known before."""
+def _nothing_new(before: Array, after: Array, agreement: float) -> bool:
+    """Whether every block found in a sample is mostly a different known block, and this share of nodes agree."""
     width = int(before.max()) + 1
     overlap = np.bincount(after * np.int64(width) + before, minlength=(int(after.max()) + 1) * width).reshape(-1, width)
-    return len(set(overlap.argmax(axis=1).tolist())) == len(overlap)
+    distinct = len(set(overlap.argmax(axis=1).tolist())) == len(overlap)
+    return distinct and overlap.max(axis=1).sum() >= agreement * len(before)
 
 
 def _reduced(stream: Stream, treatment: Treatment, estimate: Estimate) -> Reduced:

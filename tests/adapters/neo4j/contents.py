@@ -21,6 +21,8 @@ class Contents:
         self.ask("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 1000 ROWS")
         for (name,) in self.ask("SHOW CONSTRAINTS YIELD name"):
             self.ask(f"DROP CONSTRAINT `{name}`")
+        for (name,) in self.ask("SHOW RANGE INDEXES YIELD name"):
+            self.ask("DROP INDEX $name", name=name)
 
     def put(self, adjacency, label="Person", kind="KNOWS", first=0, directed=False):
         """Nodes get a `key` from `first` up, and relationships their entry as `w`."""
