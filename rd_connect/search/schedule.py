@@ -45,6 +45,8 @@ _DIVE_SWEEPS, _DIVE_STEPS = 8, 50
 _HEAT = 1.25
 #: Up to this many blocks, every cut and every single merge is worth a trial.
 _FEW = 64
+#: Up to this many, so is a patient cut.
+_VERY_FEW = 6
 #: A sweep that gains less than this share of the code is the last of its kind.
 _ROUGH, _FINE, _FINAL = 3e-4, 1e-4, 5e-6
 
@@ -80,6 +82,9 @@ class Search:
         self.best = self._within_bounds(self.best)
         self.cycle_while_gaining(cuts_for(self.best))
         if self.effort.cooling and self._gains(self._dive):
+            self.cycle_while_gaining(cuts_for(self.best))
+        # Large blocks can hide a split that a few steps of the power method do not reach.
+        while self.best.k <= _VERY_FEW and self._gains(partial(self._cycle, by_neighbors, 5 * self.effort.steps)):
             self.cycle_while_gaining(cuts_for(self.best))
 
     def polish(self) -> None:
@@ -147,8 +152,8 @@ class Search:
             self.best = partition
         self.report(self.best)
 
-    def _cycle(self, cut: Cut) -> None:
-        trial = self._split(self.best, cut, choosy=self.best.k > _FEW)
+    def _cycle(self, cut: Cut, steps: int = 0) -> None:
+        trial = self._split(self.best, cut, steps=steps, choosy=self.best.k > _FEW)
         trial = self._within_bounds(self.merge_freely(trial, _ROUGH))
         if trial.k < 1.5 * self.best.k:
             self.settle(trial, 2, _FINE)

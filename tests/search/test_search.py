@@ -27,6 +27,14 @@ def test_sparse_blocks_that_link_inside_or_across(k, inside, between):
     assert wrong(truth, result.membership) < 0.015
 
 
+def test_a_faint_split_inside_strong_blocks():
+    densities = [[0.06, 0.025, 0.005], [0.025, 0.06, 0.005], [0.005, 0.005, 0.1]]
+    for seed in range(6):
+        adjacency, truth = rd.generate([300, 300, 400], densities, seed=seed)
+        found = rd.decompose(adjacency, model="bernoulli", seed=seed)
+        assert found.code_length <= rd.code_length(adjacency, truth, "bernoulli").total
+
+
 def test_many_weak_blocks_are_found_where_two_would_not_pay():
     adjacency, truth = planted([250] * 20, 100 / 5000, 5 / 5000)
     assert rd.code_length(adjacency, truth % 2).total > rd.code_length(adjacency, truth * 0).total - 600
