@@ -19,6 +19,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 _SETTINGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+_cached: list[Any] = []
+
+
 @cache
 def _source_digest() -> str:
     digest = hashlib.blake2b(digest_size=6)
@@ -48,7 +51,17 @@ def kernel(function: F) -> F:
     compiled = numba.njit(**_SETTINGS)(function)
     with suppress(RuntimeError):  # Raised if no cache folder is writable.
         compiled._cache = _Cache(function)
+        _cached.append(compiled)
     return cast(F, compiled)
+
+
+def preload() -> None:
+    """Load the kernels that are in the cache, and compile none. For a caller that is waiting anyway."""
+    for compiled in list(_cached):
+        with suppress(Exception):  # Whatever fails here is tried again on the kernel's first call.
+            for key in compiled._cache._cache_file._load_index():
+                if key == compiled._cache._index_key(key[0], compiled.targetctx.codegen()):
+                    compiled.compile(key[0])
 
 
 def inlined(function: F) -> F:

@@ -20,6 +20,8 @@ def python(code, **environment):
 
 def test_a_second_process_compiles_nothing(tmp_path):
     assert [python(FIT, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["True", "False"]
+    preloaded = "from rd_connect import kernels; from rd_connect.search.sweep import commit; kernels.preload()"
+    assert python(f"{preloaded}; print(len(commit.signatures))", NUMBA_CACHE_DIR=str(tmp_path)) == "1"
 
 
 def test_no_writable_cache_folder_is_no_crash():

@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from functools import partial
 
@@ -18,6 +19,7 @@ from rd_adapters.neo4j.writing import Synced, Target, carry_out, earlier_numbers
 from rd_connect.build import build_graph
 from rd_connect.fitting import decompose_graph, decompose_stream
 from rd_connect.graph import Array, Graph
+from rd_connect.kernels import preload
 from rd_connect.options import Fitting, Reading
 from rd_connect.previous import Previous
 from rd_connect.progress import reporting
@@ -57,7 +59,8 @@ def run_sync(
 ) -> Synced:
     """`keep` gets the result before the database changes, so that its failure changes nothing."""
     started = time.perf_counter()
-    with reporting(fitting.progress) as tell:
+    with reporting(fitting.progress) as tell, ThreadPoolExecutor(1) as meanwhile:
+        meanwhile.submit(preload)
         tell("Reading the graph")
         run = stored_run(database, target.name)
         keys = target.keys(run, reading.bipartite)
