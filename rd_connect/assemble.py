@@ -18,8 +18,7 @@ from rd_connect.options import Fitting, Reading
 from rd_connect.outcome import Outcome
 from rd_connect.previous import Previous
 from rd_connect.result import Decomposition, Meaning, Provenance
-from rd_connect.search.fit import restored
-from rd_connect.search.links import UNLABELLED
+from rd_connect.search.links import UNLABELLED, restored
 
 _RECORDED = ("k", "k_max", "model", "method", "sample_size", "references", "effort", "seed")
 

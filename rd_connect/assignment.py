@@ -20,8 +20,7 @@ from rd_connect.previous import positions_in
 from rd_connect.reduced import Reduced, reduce_graph
 from rd_connect.result import Decomposition
 from rd_connect.search.assess import assess
-from rd_connect.search.fit import restored
-from rd_connect.search.links import UNLABELLED, canonical_order, links_of
+from rd_connect.search.links import UNLABELLED, canonical_order, links_of, restored
 
 
 def reading_for(result: Decomposition, overrides: dict[str, Any]) -> Reading:

@@ -6,15 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from rd_connect.errors import OptionError
+from rd_connect.models.tables import huge_integer_cost
 from rd_connect.options import check_whole
-
-
-def _integer_bits(log2_value: float) -> float:
-    """Rissanen's code with its normalising constant, which the paper leaves out."""
-    bits, term = math.log2(2.865064), log2_value
-    while term > 0:
-        bits, term = bits + term, math.log2(term)
-    return bits
 
 
 def _log2_partitions(n: int, k: int) -> float:
@@ -47,7 +40,7 @@ def two_part_bound(n: int, k: int) -> float:
     if k > n:
         raise OptionError(f"k is {k}, but there are only {n} nodes. Choose a smaller k.")
     models = _log2_partitions(n, k) + math.comb(k + 1, 2) * math.log2(math.comb(n - k + 2, 2) + 1)
-    return _integer_bits(math.log2(n)) + _integer_bits(float(np.logaddexp2(models, 0))) + 1
+    return float(huge_integer_cost(np.array([math.log2(n), np.logaddexp2(models, 0)])).sum()) / math.log(2) + 1
 
 
 def complexity_bounds(n: int, k: int) -> tuple[float, float]:

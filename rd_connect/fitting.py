@@ -83,7 +83,6 @@ def decompose_graph(graph: Graph, reading: Reading, fitting: Fitting) -> Decompo
     if method != "sampled":
         require_room(graph.edges, reading)
         if fitting.dask is not None:
-            named_plugin("dask").require()
             unused = f"The graph is small, so Dask was not used. To insist, give {option('method', 'sampled')}."
             graph = replace(graph, notes=(*graph.notes, unused))
     with reporting(fitting.progress) as tell, Workers(fitting.threads) as workers:

@@ -4,7 +4,11 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
+
+from rd_connect.errors import InputError
 
 Array = NDArray[Any]
 
@@ -28,12 +32,21 @@ class TextNames(Sequence[str]):
 
     def order(self) -> Array:
         """The positions by length, and then by name."""
-        import pyarrow as pa
-        import pyarrow.compute as pc
-
         keys = pa.table({"length": pc.utf8_length(self.column), "name": self.column})
         return np.asarray(pc.sort_indices(keys, [("length", "ascending"), ("name", "ascending")]))
 
 
 def taken(nodes: Sequence[Hashable], positions: Array) -> Sequence[Hashable]:
     return nodes.take(positions) if isinstance(nodes, TextNames) else [nodes[index] for index in positions.tolist()]
+
+
+def name_column(nodes: Sequence[Hashable]) -> Any:
+    """Any nodes' names as an Arrow array of text."""
+    if isinstance(nodes, TextNames):
+        return nodes.column
+    if isinstance(nodes, range):
+        return pa.array(np.asarray(nodes)).cast(pa.large_string())
+    try:
+        return pa.array([str(node) for node in nodes], pa.large_string())
+    except UnicodeError as error:
+        raise InputError(f"A node's name is not valid Unicode ({error}). Rename it.") from None

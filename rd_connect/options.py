@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from rd_connect.errors import OptionError, option
+from rd_connect.plugins import named_plugin
 
 MODELS = ("auto", "bernoulli", "poisson", "degree-corrected")
 METHODS = ("auto", "full", "sampled", "distance", "paper")
@@ -92,6 +93,8 @@ class Fitting:
                 raise OptionError(
                     f"{option(name, ...)} belongs to {option('method', method)}. Add that, or leave it out."
                 )
+        if self.dask is not None:
+            named_plugin("dask").require()
         check_whole("sample_size", self.sample_size, least=2)
         check_whole("references", self.references, least=2)
         for name in ("k", "k_max"):

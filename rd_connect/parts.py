@@ -7,12 +7,11 @@ from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from rd_connect.edges import EdgeList
 from rd_connect.graph import Array
 from rd_connect.interning import Interner
-from rd_connect.names import TextNames
+from rd_connect.names import TextNames, name_column
 from rd_connect.workers import Workers
 
 
@@ -85,10 +84,6 @@ def read_part(part: Part, names: Interner | None = None) -> EdgeList:
     )
 
 
-def name_array(names: Sequence[Any]) -> Any:
-    return names.column if isinstance(names, TextNames) else pa.array(names, pa.large_string())
-
-
 def gather(parted: PartedEdges, workers: Workers) -> EdgeList:
     """All parts as one list. Nodes are in the order of their first appearance."""
     names, layers = Interner(), Interner()
@@ -99,13 +94,13 @@ def gather(parted: PartedEdges, workers: Workers) -> EdgeList:
         return read_part(lambda: (rows for index in run for rows in parted.parts[index]()), None if run[0] else names)
 
     pieces = workers.map(read, runs)
-    numbers = [None, *(names.numbers(name_array(piece.nodes)) for piece in pieces[1:])]
+    numbers = [None, *(names.numbers(name_column(piece.nodes)) for piece in pieces[1:])]
     ends = [
         [end if number is None else number.take(end) for end in (piece.source, piece.target)]
         for piece, number in zip(pieces, numbers, strict=False)
     ]
     weight = [piece.weight for piece in pieces if piece.weight is not None]
-    layer = [layers.numbers(name_array(piece.layers))[piece.layer] for piece in pieces if piece.layer is not None]
+    layer = [layers.numbers(name_column(piece.layers))[piece.layer] for piece in pieces if piece.layer is not None]
     edges = EdgeList(
         TextNames(names.names()),
         _joined([pair[0] for pair in ends], np.int32),

@@ -10,10 +10,9 @@ import numpy as np
 
 from rd_connect.errors import InputError, OptionError
 from rd_connect.folder import load
-from rd_connect.folder.names import name_column
 from rd_connect.graph import Array, Graph
 from rd_connect.interning import Interner
-from rd_connect.names import TextNames
+from rd_connect.names import TextNames, name_column
 from rd_connect.result import Decomposition
 
 

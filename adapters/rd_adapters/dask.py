@@ -77,7 +77,6 @@ def require() -> None:
 @contextmanager
 def cluster(wanted: Any, threads: int, folder: Path) -> Iterator[_Runner]:
     """`wanted` is "local", a scheduler's address, or a `Client`, which is left open."""
-    require()
     import distributed
 
     with ExitStack() as stack:

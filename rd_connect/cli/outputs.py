@@ -11,9 +11,9 @@ import click
 from rd_connect import folder
 from rd_connect.cli.summary import print_summary
 from rd_connect.errors import OptionError, plural
-from rd_connect.folder.names import name_column
 from rd_connect.folder.text import count_formulas
 from rd_connect.graph import Graph
+from rd_connect.names import name_column
 from rd_connect.output import Writer, check_file_target, write_file
 from rd_connect.records import summary_record
 from rd_connect.result import Decomposition

@@ -15,8 +15,7 @@ import jinja2
 import numpy as np
 
 from rd_connect.explain.findings import findings, remarks
-from rd_connect.folder.names import name_column
-from rd_connect.names import TextNames
+from rd_connect.names import TextNames, name_column
 from rd_connect.output import write_file
 from rd_connect.records import block_records, link_records
 from rd_connect.result import Decomposition

@@ -6,23 +6,10 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from rd_connect.errors import InputError
 from rd_connect.graph import Array
 from rd_connect.names import TextNames
-
-
-def name_column(nodes: Sequence[Hashable]) -> Any:
-    if isinstance(nodes, TextNames):
-        return nodes.column
-    if isinstance(nodes, range):
-        return pa.array(np.asarray(nodes)).cast(pa.large_string())
-    try:
-        return pa.array([str(node) for node in nodes], pa.large_string())
-    except UnicodeError as error:
-        raise InputError(f"A node's name is not valid Unicode ({error}). Rename it.") from None
 
 
 def _builtin(node: object) -> object:

@@ -10,9 +10,10 @@ import pyarrow as pa
 
 from rd_connect.errors import RDError
 from rd_connect.folder.model import to_json
-from rd_connect.folder.names import checksum, describe_types, name_column
+from rd_connect.folder.names import checksum, describe_types
 from rd_connect.folder.reading import read_model
 from rd_connect.folder.text import write_csv
+from rd_connect.names import name_column
 from rd_connect.output import Writer, check_writable, write_folder
 from rd_connect.records import SIDES, flat_block_records, link_columns, node_columns
 from rd_connect.result import Decomposition

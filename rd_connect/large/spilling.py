@@ -19,7 +19,7 @@ from rd_connect.large.stream import Runner, Stream, shuffled_order
 from rd_connect.names import TextNames
 from rd_connect.options import Fitting, Reading
 from rd_connect.parts import Part, PartedEdges, read_part
-from rd_connect.search.fit import restored
+from rd_connect.search.links import restored
 from rd_connect.workers import Workers
 
 #: Each thread that parses holds a table of names, so their number bounds the memory.

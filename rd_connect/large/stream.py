@@ -8,7 +8,6 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from rd_connect.folder.names import name_column
 from rd_connect.graph import Array, Graph
 from rd_connect.interning import name_keys
 from rd_connect.models.amounts import Spread
@@ -17,6 +16,7 @@ from rd_connect.models.code import LINKS, SQUARES, Code
 from rd_connect.models.length import FixedCosts
 from rd_connect.models.observations import DegreeClasses, Treatment, degree_classes
 from rd_connect.models.prices import Prices, prices_of
+from rd_connect.names import name_column
 from rd_connect.radix import sorting_order
 from rd_connect.search.assess import Assessment, assess, joined
 from rd_connect.search.links import UNLABELLED, Links

@@ -26,7 +26,11 @@ class Tables(NamedTuple):
 
 def integer_cost(values: Array) -> Array:
     """Rissanen's universal code for integers from 1 up."""
-    term = np.log2(np.asarray(values, float))
+    return huge_integer_cost(np.log2(np.asarray(values, float)))
+
+
+def huge_integer_cost(term: Array) -> Array:
+    """`integer_cost` of integers that are given by their base-2 logarithm, since no float need hold them."""
     bits = np.zeros_like(term)
     while term.any():
         bits += term

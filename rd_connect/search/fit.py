@@ -16,7 +16,7 @@ from rd_connect.options import Fitting
 from rd_connect.progress import Progress
 from rd_connect.search import paper
 from rd_connect.search.bounds import Bounds, bounds_for
-from rd_connect.search.links import canonical_order, links_of
+from rd_connect.search.links import canonical_order, links_of, restored
 from rd_connect.search.partition import Partition
 from rd_connect.search.problem import Problem
 from rd_connect.search.resuming import resume
@@ -38,13 +38,6 @@ class Fit:
     @property
     def labels(self) -> Array:
         return restored(self.partition.labels, self.order)
-
-
-def restored(values: Array, order: Array) -> Array:
-    """Values that were listed in `order`, back in the graph's own order."""
-    back = np.empty_like(values)
-    back[order] = values
-    return back
 
 
 class Setting(NamedTuple):

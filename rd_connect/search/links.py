@@ -83,6 +83,13 @@ def canonical_order(seen: Observations) -> Array:
     return order
 
 
+def restored(values: Array, order: Array) -> Array:
+    """Values that were listed in `order`, back in the graph's own order."""
+    back = np.empty_like(values)
+    back[order] = values
+    return back
+
+
 @kernel
 def _scatter(source: Array, target: Array, rank: Array, cursor: Array, neighbor: Array, origin: Array) -> None:
     """Append each edge to both ends' lists. `origin`, unless empty, gets 2 * edge + end."""

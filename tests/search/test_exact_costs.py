@@ -7,7 +7,8 @@ import pytest
 
 from rd_connect.models.codings import codings_for, shortest_length
 from rd_connect.search.bundle import empty_bundle
-from rd_connect.search.fit import Setting, restored
+from rd_connect.search.fit import Setting
+from rd_connect.search.links import restored
 from rd_connect.search.partition import Partition
 from rd_connect.search.sweep import commit
 from rd_connect.workers import Workers

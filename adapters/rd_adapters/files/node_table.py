@@ -17,8 +17,7 @@ from rd_adapters.files.table import open_table
 from rd_connect.edges import EdgeList
 from rd_connect.errors import InputError, plural
 from rd_connect.interning import Interner
-from rd_connect.names import TextNames
-from rd_connect.parts import name_array
+from rd_connect.names import TextNames, name_column
 
 
 class NodeTable(NamedTuple):
@@ -72,7 +71,7 @@ def with_nodes(edges: EdgeList, table: NodeTable) -> EdgeList:
         raise InputError("A matrix or two-mode file lists its own nodes. Leave out --nodes.")
     names = Interner()
     names.numbers(table.nodes)
-    number = names.numbers(name_array(edges.nodes))
+    number = names.numbers(name_column(edges.nodes))
     attributes, unlisted = {}, [None] * (names.count - len(table.nodes))
     for name, values in edges.attributes.items():
         attributes[name] = np.full(names.count, None)

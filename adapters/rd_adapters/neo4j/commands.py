@@ -91,8 +91,8 @@ def sync(
     connection, said = _connection(flags), []
     reading, fitting = parse(flags | {"progress": status})
     with status.shown(), connection as database:
+        from rd_adapters.neo4j.planning import Target
         from rd_adapters.neo4j.syncing import run_sync
-        from rd_adapters.neo4j.writing import Target
         from rd_connect.cli.outputs import Outputs
 
         outputs, target = Outputs(output, report, as_json), Target(*writing)

@@ -1,22 +1,24 @@
-"""A whole sync: read, fit from the stored labels, write."""
+"""The two jobs that write: a whole sync, and storing a result that the caller made."""
 
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from rd_adapters.neo4j.database import Database
-from rd_adapters.neo4j.nodes import Nodes
+from rd_adapters.neo4j.nodes import Nodes, check_names_exist, empty_selection, scan_nodes
+from rd_adapters.neo4j.planning import Plan, Target, earlier_numbers, plan
 from rd_adapters.neo4j.reading import read_selected
 from rd_adapters.neo4j.runs import Run, stored_run
 from rd_adapters.neo4j.sampling import server_stream
-from rd_adapters.neo4j.selection import Selection
-from rd_adapters.neo4j.writing import Synced, Target, carry_out, earlier_numbers, plan
+from rd_adapters.neo4j.selection import Selection, as_names
+from rd_adapters.neo4j.writing import Written, carry_out
 from rd_connect.build import build_graph
+from rd_connect.errors import InputError
 from rd_connect.fitting import decompose_graph, decompose_stream
 from rd_connect.graph import Array, Graph
 from rd_connect.kernels import preload
@@ -24,6 +26,26 @@ from rd_connect.options import Fitting, Reading
 from rd_connect.previous import Previous
 from rd_connect.progress import reporting
 from rd_connect.result import Decomposition
+
+
+@dataclass(frozen=True, kw_only=True)
+class Synced:
+    """What `sync` or `write` did."""
+
+    result: Decomposition
+    #: For each block of `result`, its number in the database.
+    block_numbers: tuple[int, ...]
+    #: Nodes whose block was set, changed or removed. After a dry run, how many would be set or changed.
+    labels_changed: int
+    #: Nodes that went from the selection, or came into it, between the read and the end of the write.
+    nodes_deleted: int = 0
+    nodes_added: int = 0
+    seconds: Mapping[str, float]
+
+
+def _synced(planned: Plan, written: Written, **seconds: float) -> Synced:
+    numbers = tuple(planned.result._numbers.tolist())
+    return Synced(result=planned.result, block_numbers=numbers, seconds=seconds, **written._asdict())
 
 
 def _rows(graph: Graph, nodes: Nodes) -> Array:
@@ -82,15 +104,44 @@ def run_sync(
     planned = plan(database, result, nodes, rows, target, run)
     if keep:
         keep(planned.result, None if on_server else graph)
-    changed, deleted, added = int(planned.moved.sum()), 0, 0
+    written = Written(int(planned.moved.sum()))
     if not dry_run:
         tell("Writing the labels and the reduced graph")
-        changed, deleted, added = carry_out(database, planned, nodes, selection, target, run)
-    return Synced(
-        result=planned.result,
-        block_numbers=tuple(planned.result._numbers.tolist()),
-        labels_changed=changed,
-        nodes_deleted=deleted,
-        nodes_added=added,
-        seconds={"read": read - started, "fit": fitted - read, "write": time.perf_counter() - fitted},
-    )
+        written = carry_out(database, planned, nodes, selection, target, run)
+    return _synced(planned, written, read=read - started, fit=fitted - read, write=time.perf_counter() - fitted)
+
+
+def _matched(result: Decomposition, nodes: Nodes, id_property: str | None, stale: Array) -> Array:
+    """The place in `nodes` of each of the result's nodes, or -1. Of the other nodes, only the `stale` are kept."""
+    wanted, names = set(map(str, result.nodes)), nodes.ids if id_property is None else nodes.columns[id_property]
+    ours = np.array([name is not None and str(name) in wanted for name in names])
+    if not ours.any():
+        raise InputError(
+            f"No selected node is called {result.nodes[0]!r} or by any other name in the result. "
+            "Name their key with id_property."
+        )
+    place = {str(names[old]): row for row, old in enumerate(np.flatnonzero(ours).tolist())}
+    if len(place) < ours.sum():
+        raise InputError(
+            f"The property {id_property!r} is not unique among the selected nodes. Narrow them down with label."
+        )
+    nodes.keep(np.r_[np.flatnonzero(ours), np.flatnonzero(stale & ~ours)].tolist())
+    return np.array([place.get(str(node), -1) for node in result.nodes])
+
+
+def run_write(database: Database, result: Decomposition, selection: Selection, target: Target) -> Synced:
+    started, two_mode = time.perf_counter(), result._reduced.side is not None
+    check_names_exist(database, selection)
+    run = stored_run(database, target.name)
+    keys = [*as_names(selection.id_property), *target.keys(run, two_mode)]
+    nodes = database.read(partial(scan_nodes, selection=selection, keys=keys))
+    if not nodes.ids:
+        raise empty_selection("nodes")
+    labelled = np.array([role is not None for role in nodes.columns[f"{target.name}_role"]]) & (run is not None)
+    rows = _matched(result, nodes, selection.id_property, stale=labelled)
+    target.check(selection, nodes, run, two_mode)
+    planned = plan(database, result, nodes, rows, target, run)
+    written = carry_out(database, planned, nodes, selection, target, run)
+    absent = len({str(result.nodes[index]) for index in np.flatnonzero(rows < 0).tolist()})
+    written = written._replace(nodes_deleted=written.nodes_deleted + absent)
+    return _synced(planned, written, write=time.perf_counter() - started)
