@@ -7,20 +7,22 @@ import numpy as np
 
 from rd_connect.assemble import assemble, recorded_options
 from rd_connect.errors import OptionError
-from rd_connect.graph import Graph
+from rd_connect.graph import Array, Graph
 from rd_connect.job import fit_edges, fit_source
 from rd_connect.membership import as_labels
 from rd_connect.models.codings import codings_for, shortest_length
 from rd_connect.models.length import CodeLength
-from rd_connect.options import MODELS, Reading, check_choice, parse
-from rd_connect.plugins import required_function
+from rd_connect.options import MODELS, check_choice, parse, parse_reading, showing_options
+from rd_connect.plugins import adapter_function, required_function
 from rd_connect.previous import previous_for
-from rd_connect.result import Decomposition, Regularity
+from rd_connect.rereading import read_as_before
+from rd_connect.result import Decomposition, Regularity, require_result
 from rd_connect.sources import matrix_reading, read_graph, read_matrix
 
 G = TypeVar("G")
 
 
+@showing_options
 def decompose(graph: object, **options: Any) -> Decomposition:
     """Find the blocks that give `graph` its shortest code, and their number.
 
@@ -55,6 +57,7 @@ def decompose(graph: object, **options: Any) -> Decomposition:
     return fit_source(graph, reading, fitting).result
 
 
+@showing_options
 def decompose_matrix(
     matrix: object, k: tuple[int | None, int | None] | int | None = None, **options: Any
 ) -> Decomposition:
@@ -91,9 +94,19 @@ def decompose_distances(distances: object, k: int | None = None, **options: Any)
         targets,
         outcome,
         "distance",
-        recorded_options(reading, fitting) | {"model": "poisson", "method": "distance"},
+        recorded_options(reading, fitting) | {"model": "poisson", "method": "distance", "distances": True},
         previous,
     )
+
+
+def _partitioned(source: object, membership: Any, options: dict[str, Any], model: str = "auto") -> tuple[Graph, Array]:
+    if isinstance(membership, Decomposition):
+        graph = read_as_before(membership, source, options, model)
+    else:
+        graph = read_graph(source, parse_reading(options), model)
+    if in_host_terms := adapter_function(source, "read_partition"):
+        membership = in_host_terms(source, membership)
+    return graph, as_labels(membership, graph)
 
 
 def code_length(
@@ -101,16 +114,17 @@ def code_length(
 ) -> CodeLength:
     """The bits that `graph` costs under anyone's partition: `.total`, and the named parts.
 
-    `membership` is a label for each node in order, a mapping from node to label, or a list of
-    sets of nodes. The options are those of `decompose` that say how to read the graph.
+    `membership` is a label for each node in order, a mapping from node to label, a list of sets of
+    nodes, a node attribute's name, an igraph clustering, or a result. The options are those of
+    `decompose` that say how to read the graph; a result brings its own.
 
     >>> import networkx as nx
     >>> round(code_length(nx.complete_graph(4), [0, 0, 0, 0], model="bernoulli").total, 2)
     10.91
     """
     check_choice("model", model, MODELS)
-    read = read_graph(graph, Reading(**options), model)
-    return shortest_length(read, as_labels(membership, read), codings_for(read, model))
+    read, labels = _partitioned(graph, membership, options, model)
+    return shortest_length(read, labels, codings_for(read, model))
 
 
 def regularity(
@@ -123,17 +137,18 @@ def regularity(
     from rd_connect.explain.regularity import measure_regularity
 
     check_choice("model", model, MODELS[1:])
-    read = read_graph(graph, Reading(**options))
-    return measure_regularity(read, as_labels(membership, read), model == "degree-corrected")
+    return measure_regularity(*_partitioned(graph, membership, options), model == "degree-corrected")
 
 
 def annotate(graph: object, result: Decomposition) -> None:
     """Set `rd_block`, `rd_community`, `rd_confidence`, `rd_runner_up` and `rd_role` on a graph's nodes."""
+    require_result(result)
     required_function(graph, "annotate", "Give a NetworkX or igraph graph, or use result.labels.")(graph, result)
 
 
 def reduced_graph(graph: G, result: Decomposition) -> G:
     """The reduced multigraph, as a new graph of the same library. Loops hold the inside counts."""
+    require_result(result)
     remedy = "Give a NetworkX or igraph graph, or use result.edge_counts."
     reduced: G = required_function(graph, "reduced_graph", remedy)(graph, result)
     return reduced

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from rd_connect.edges import EdgeList, not_a_number
+from rd_connect.edges import EdgeList, not_an_entry
 from rd_connect.errors import InputError, OptionError, option
 from rd_connect.graph import Array
 from rd_connect.kernels import kernel
@@ -30,9 +30,12 @@ def _compressed(array: Any) -> Any:
         if array.dtype.kind not in "biufc":
             for (row, column), value in np.ndenumerate(array):
                 if value is not None and not isinstance(value, int | float | np.number | np.bool_):
-                    raise not_a_number(f"row {row}, column {column}", value if array.dtype == object else str(value))
+                    raise not_an_entry(f"row {row}, column {column}", value if array.dtype == object else str(value))
             array = array.astype(float)
         return _real(sp.csr_array(array.astype(np.float32) if array.dtype == np.float16 else array))
+    if array.dtype.kind in "iu" and array.dtype.itemsize < 8 and not getattr(array, "has_canonical_format", True):
+        array = sp.coo_array(array)  # Repeated entries would be added in their own type, and overflow.
+        array = sp.coo_array((array.data.astype(np.int64), (array.row, array.col)), array.shape)
     matrix = _real(sp.csr_array(array))
     if not matrix.has_canonical_format or not matrix.data.all():
         matrix = matrix.copy()

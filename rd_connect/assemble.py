@@ -59,6 +59,8 @@ def assemble(
         community = continued(ancestors(community[membership], previous.communities, count), range(count))[community]
     typical = typical_members(outcome.labels, outcome.assessment.misfit, k)
     words, sentences = zip(*roles(reduced, community), strict=True)
+    if options.get("distances"):
+        words, sentences = ("mixed",) * k, ("Its targets lie at like distances from the references.",) * k
     curve = {blocks: nats / math.log(2) for blocks, nats in sorted(outcome.curve.items())}
     one_block = curve[1 if graph.side is None else 2]
     return Decomposition(

@@ -1,7 +1,6 @@
 """Labelling unseen nodes from a result, without fitting again."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -15,22 +14,11 @@ from rd_connect.models.code import DEGREE_CORRECTED
 from rd_connect.models.codings import Coding, shortest_length
 from rd_connect.models.observations import Treatment, observe
 from rd_connect.models.prices import prices_of
-from rd_connect.options import Reading
-from rd_connect.previous import positions_in
 from rd_connect.reduced import Reduced, reduce_graph
+from rd_connect.rereading import positions_in
 from rd_connect.result import Decomposition
 from rd_connect.search.assess import assess
 from rd_connect.search.links import UNLABELLED, canonical_order, links_of, restored
-
-
-def reading_for(result: Decomposition, overrides: dict[str, Any]) -> Reading:
-    """The options that the result's own graph was read with."""
-    saved: dict[str, Any] = {
-        name: result._provenance.options.get(name)
-        for name in ("bipartite", "weight", "default_weight", "parallel", "layer")
-    }
-    saved["directed"] = result.directed
-    return Reading(**(saved | overrides))
 
 
 def _with_layers(graph: Graph, reduced: Reduced) -> Graph:
@@ -80,10 +68,10 @@ def assign(result: Decomposition, graph: Graph) -> Decomposition:
     saved, provenance, k = result._reduced, result._provenance, result.k
     if not saved.edges.any():
         raise InputError("The result has no edges to compare new nodes with. Fit a graph that has.")
-    graph, at = _with_layers(graph, saved), positions_in(result._nodes, result._node_sides, graph)
+    graph, at = _with_layers(graph, saved), positions_in(result, graph)
     known = (at >= 0) & (result.membership[at] >= 0)
     if not known.any():
-        raise InputError("The graph has none of the result's nodes. Give the new nodes' links to nodes that it knows.")
+        raise InputError("No node of the graph has a block in the result. Give the new nodes' links to some that have.")
     coding = Coding(
         result.model, Treatment(provenance.counts, provenance.unit, tuple(Scale(*scale) for scale in provenance.scales))
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rd_connect.edges import EdgeList, checked_weights
+from rd_connect.edges import EdgeList, checked_weights, no_attribute
 from rd_connect.errors import InputError, option
 from rd_connect.graph import Array, Graph
 from rd_connect.names import taken
@@ -15,11 +15,12 @@ from rd_connect.radix import sort_keys
 MOST_LAYERS = 64
 
 
-def build_graph(edges: EdgeList, reading: Reading, model: str = "auto", matrix: bool = False) -> Graph:
+def build_graph(edges: EdgeList, reading: Reading, model: str = "auto", fractions: bool = False) -> Graph:
+    """`fractions` lets the poisson model take amounts that are no whole numbers, as a matrix holds."""
     edges = _checked(edges)
     weight = edges.weight
     if weight is not None:
-        counts = None if model != "poisson" else "positive" if matrix else "whole"
+        counts = None if model != "poisson" else "positive" if fractions else "whole"
         weight = checked_weights(edges, weight, reading.default_weight, counts)
     if reading.bipartite:
         edges = _two_sided(edges)
@@ -59,9 +60,7 @@ def build_graph(edges: EdgeList, reading: Reading, model: str = "auto", matrix: 
 def named_attributes(attributes: Mapping[str, Sequence[object]], reading: Reading) -> dict[str, Sequence[object]]:
     for name in reading.attributes:
         if all(value is None for value in attributes.get(name, ())):
-            others = ", ".join(repr(other) for other in attributes if other != name)
-            remedy = f"Name one of: {others}" if others else "Check the name; a file needs a node table (--nodes)"
-            raise InputError(f"No node has the attribute {name!r}. {remedy}.")
+            raise no_attribute(name, attributes)
     return {name: attributes[name] for name in reading.attributes}
 
 

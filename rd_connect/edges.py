@@ -1,6 +1,6 @@
 """Edges as a source holds them, and the checks on their values."""
 
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from numbers import Real
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rd_connect.errors import InputError, option, plural
+from rd_connect.errors import InputError, OptionError, option, plural
 from rd_connect.graph import Array
 from rd_connect.options import Reading
 
@@ -60,8 +60,15 @@ def as_weights(values: Sequence[object], describe: Callable[[int], str]) -> Arra
 
 def not_a_number(place: str, value: object) -> InputError:
     return InputError(
-        f"The weight at {place} is {value!r}, not a number. Correct it, or, if these values are kinds "
-        f"of edges, name them with {option('layer', ...)} instead."
+        f"The weight at {place} is {value!r}, not a number. Correct it, or name another weight. "
+        "Values that are kinds of edges can be layers instead."
+    )
+
+
+def not_an_entry(place: str, value: object) -> InputError:
+    return InputError(
+        f"The entry at {place} is {value!r}, not a number. Turn such values into numbers, or remove the column. "
+        "In a file, --source names the column of row names, and leaves out those before it."
     )
 
 
@@ -95,6 +102,12 @@ def attribute_values(
     return edges
 
 
+def no_attribute(name: str, present: Iterable[str]) -> InputError:
+    others = ", ".join(repr(other) for other in present if other != name)
+    remedy = f"Name one of: {others}" if others else "Check the name; a table of edges needs one of nodes (--nodes)"
+    return InputError(f"No node has the attribute {name!r}. {remedy}.")
+
+
 def no_layer(place: str) -> InputError:
     return InputError(f"There is no layer at {place}. Give every edge one, or leave out {option('layer', ...)}.")
 
@@ -126,3 +139,9 @@ def checked_weights(edges: EdgeList, weight: Array, default: float | None, count
     if counts == "whole":
         refuse(weight != np.rint(weight), f"The poisson model takes whole numbers; {accepts}")
     return weight
+
+
+def refuse_direction(reading: Reading, remedy: str) -> None:
+    """For a host's undirected graph, which lists an edge's ends in any order."""
+    if reading.directed:
+        raise OptionError(f"The graph's edges have no direction. Leave out directed=True, or give {remedy}.")

@@ -13,6 +13,10 @@ class OptionError(RDError, ValueError):
     """An option, or a combination of options, makes no sense."""
 
 
+class UnknownOptionError(OptionError, TypeError):
+    """Python's own word for an unknown keyword is TypeError."""
+
+
 def option(name: str, value: object = True) -> str:
     """An option as both its flag and its keyword, for messages that either kind of user reads."""
     flag = "--" + name.replace("_", "-")

@@ -85,6 +85,8 @@ def decompose_graph(graph: Graph, reading: Reading, fitting: Fitting) -> Decompo
         if fitting.dask is not None:
             unused = f"The graph is small, so Dask was not used. To insist, give {option('method', 'sampled')}."
             graph = replace(graph, notes=(*graph.notes, unused))
+    if previous is not None and method in ("distance", "paper"):
+        graph = replace(graph, notes=(*graph.notes, "This method takes only block numbers from an earlier result."))
     with reporting(fitting.progress) as tell, Workers(fitting.threads) as workers:
         start = _start(previous, reading, fitting)
         if method == "sampled":

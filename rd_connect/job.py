@@ -25,7 +25,7 @@ class Finished(NamedTuple):
 
 
 def fit_edges(edges: EdgeList, reading: Reading, fitting: Fitting, matrix: bool = False) -> Finished:
-    graph = build_graph(edges, reading, fitting.model, matrix)
+    graph = build_graph(edges, reading, fitting.model, fractions=matrix)
     read_until = time.perf_counter()
     return Finished(decompose_graph(graph, reading, fitting), edges, graph, read_until)
 

@@ -1,6 +1,7 @@
 """How every kernel is compiled: lazily, without the GIL, and cached on disk."""
 
 import hashlib
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -41,7 +42,11 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(Exception):  # A full disk costs only the next start's time.
-            super().save_overload(signature, compiled)
+            try:
+                super().save_overload(signature, compiled)
+            except (EOFError, pickle.UnpicklingError):  # A damaged index would block every later save.
+                self.flush()
+                super().save_overload(signature, compiled)
 
 
 def kernel(function: F) -> F:

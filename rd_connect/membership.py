@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from rd_connect.errors import InputError
+from rd_connect.errors import InputError, OptionError
 from rd_connect.graph import Array, Graph
+from rd_connect.rereading import positions_in
+from rd_connect.result import Decomposition
 
 
 def _of_sets(blocks: list[Set[Hashable]]) -> dict[Hashable, int]:
@@ -19,24 +21,37 @@ def _of_sets(blocks: list[Set[Hashable]]) -> dict[Hashable, int]:
     return labels
 
 
-def as_labels(membership: Iterable[Any] | Mapping[Hashable, Any], graph: Graph) -> Array:
+def label_of_each(membership: Any, graph: Graph) -> list[Any]:
+    """The label that a partition gives to each of the graph's nodes, or None."""
+    if isinstance(membership, Decomposition):
+        at = positions_in(membership, graph)
+        blocks = np.where(at >= 0, membership.membership[at], -1)
+        return [None if block < 0 else block for block in blocks.tolist()]
     given: Any = getattr(membership, "membership", membership)
-    if hasattr(given, "to_dict") and set(given.index) == set(graph.nodes):  # A pandas Series by node.
-        given = given.to_dict()
-    if not isinstance(given, Mapping):
-        given = given.tolist() if isinstance(given, np.ndarray) else list(given)
-        if given and all(isinstance(block, Set | list) for block in given):
-            given = _of_sets(given)
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise OptionError(
+            f"A {type(given).__name__} is no partition. Give a label for each node, a mapping from node to label, "
+            "or a list of sets of nodes."
+        )
+    given = given if isinstance(given, Mapping) else _listed(given, graph)
     if isinstance(given, Mapping):
-        for node in graph.nodes:
-            if node not in given:
-                raise InputError(f"Node {node!r} has no block. Give every node one.")
-        given = [given[node] for node in graph.nodes]
+        given = [given.get(node) for node in graph.nodes]
     if len(given) != graph.n:
         raise InputError(f"There are {len(given):,} labels for {graph.n:,} nodes. Give one for each node, in order.")
-    for node, label in zip(graph.nodes, given, strict=True):
-        if label is None or label != label:
-            raise InputError(f"Node {node!r} has no block. Give every node one.")
+    return [None if label is None or label != label else label for label in given]
+
+
+def _listed(given: Any, graph: Graph) -> list[Any] | dict[Hashable, Any]:
+    if hasattr(given, "to_dict") and (set(given.index) == set(graph.nodes) or len(given) != graph.n):
+        return dict(given.to_dict())  # A pandas Series by node.
+    labels = given.tolist() if isinstance(given, np.ndarray) else list(given)
+    return _of_sets(labels) if labels and all(isinstance(block, Set | list) for block in labels) else labels
+
+
+def as_labels(membership: Any, graph: Graph) -> Array:
+    given = label_of_each(membership, graph)
+    if None in given:
+        raise InputError(f"Node {graph.nodes[given.index(None)]!r} has no block. Give every node one.")
     # Rows and columns never share a block, whatever their labels.
     keys = list(zip(graph.sides.tolist(), given, strict=True))
     distinct = list(dict.fromkeys(keys))

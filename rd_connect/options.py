@@ -1,14 +1,17 @@
 """The options of a fit, checked once for every way in."""
 
 import difflib
+import inspect
 import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
-from rd_connect.errors import OptionError, option
+from rd_connect.errors import OptionError, UnknownOptionError, option
 from rd_connect.plugins import named_plugin
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 MODELS = ("auto", "bernoulli", "poisson", "degree-corrected")
 METHODS = ("auto", "full", "sampled", "distance", "paper")
@@ -49,11 +52,20 @@ class Reading:
         for name in ("directed", "bipartite"):
             if getattr(self, name) not in (None, True, False):
                 raise OptionError(f"{name} must be True or False, not {getattr(self, name)!r}.")
+        for name in ("weight", "layer"):
+            if not isinstance(getattr(self, name), Hashable) or callable(getattr(self, name)):
+                raise OptionError(
+                    f"{name} must be a name, not a {type(getattr(self, name)).__name__}. "
+                    "Put the values on the edges, or into a column, and give the name of that."
+                )
         if self.weight is False:
             object.__setattr__(self, "weight", None)
         if self.default_weight is not None:
             if self.weight is None:
-                raise OptionError(f"A default weight needs weights. Name them with {option('weight', ...)}.")
+                raise OptionError(
+                    f"A default weight needs weights. Name them with {option('weight', ...)}, "
+                    "or for the empty cells of a matrix file use --blank."
+                )
             if not isinstance(self.default_weight, Real) or not math.isfinite(self.default_weight):
                 raise OptionError(f"The default weight must be a finite number, not {self.default_weight!r}.")
         if self.weight is not None and self.parallel == "count":
@@ -105,13 +117,32 @@ class Fitting:
                 check_whole(name, part)
 
 
+def _refuse_unknown(options: Mapping[str, Any], known: set[str]) -> None:
+    for name in options.keys() - known:
+        close = difflib.get_close_matches(name, known, n=1)
+        hint = f"Did you mean {close[0]!r}?" if close else f"The options are: {', '.join(sorted(known))}."
+        raise UnknownOptionError(f"There is no option {name!r} here. {hint}")
+
+
+def parse_reading(options: Mapping[str, Any]) -> Reading:
+    _refuse_unknown(options, {field.name for field in fields(Reading)})
+    return Reading(**options)
+
+
 def parse(options: Mapping[str, Any]) -> tuple[Reading, Fitting]:
     reading, fitting = ({field.name for field in fields(kind)} for kind in (Reading, Fitting))
-    for name in options.keys() - reading - fitting:
-        close = difflib.get_close_matches(name, reading | fitting, n=1)
-        hint = f"Did you mean {close[0]!r}?" if close else f"The options are: {', '.join(sorted(reading | fitting))}."
-        raise TypeError(f"There is no option {name!r}. {hint}")
+    _refuse_unknown(options, reading | fitting)
     return (
         Reading(**{name: options[name] for name in reading & options.keys()}),
         Fitting(**{name: options[name] for name in fitting & options.keys()}),
     )
+
+
+def showing_options(function: F) -> F:
+    """Have `help` and a notebook's completion show each option in place of `**options`."""
+    signature = inspect.signature(function)
+    named = [*signature.parameters.values()][:-1]
+    options = (option for kind in (Fitting, Reading) for option in inspect.signature(kind).parameters.values())
+    added = [option.replace(annotation=option.empty) for option in options if option.name not in signature.parameters]
+    vars(function)["__signature__"] = signature.replace(parameters=[*named, *added])
+    return function

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rd_connect.errors import plural
 from rd_connect.graph import Array
 from rd_connect.models.codings import Coding
 from rd_connect.models.prices import prices_of
@@ -27,6 +28,14 @@ class Outcome:
     notes: tuple[str, ...] = ()
 
 
+def isolated_notes(has_links: Array) -> tuple[str, ...]:
+    if has_links.all() or not has_links.any():
+        return ()
+    return (
+        f"{plural(int((~has_links).sum()), 'node')} had no link to go by; such nodes may share a block with others.",
+    )
+
+
 def outcome_of(fit: Fit, notes: tuple[str, ...] = ()) -> Outcome:
     partition, problem, graph = fit.partition, fit.partition.problem, fit.seen.graph
     labels, blocks, prices = partition.labels, partition.blocks, prices_of(problem.code, partition.blocks)
@@ -38,4 +47,6 @@ def outcome_of(fit: Fit, notes: tuple[str, ...] = ()) -> Outcome:
     if trivial not in curve:
         curve[trivial] = Partition.of(problem, problem.links.side).nats
     reduced = reduce_graph(graph, fit.labels, partition.k, fit.seen)
-    return Outcome(fit.coding, fit.order, labels, joined(parts), reduced, curve, notes)
+    return Outcome(
+        fit.coding, fit.order, labels, joined(parts), reduced, curve, (*notes, *isolated_notes(problem.entries > 0))
+    )

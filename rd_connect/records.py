@@ -58,7 +58,8 @@ def properties_for(nodes: Sequence[Hashable], result: Decomposition) -> list[Rec
         if by_text.keys() <= set(map(str, nodes)):
             return [by_text.get(str(node), {}) for node in nodes]
         example = next(node for node in known if node in strangers)
-        raise InputError(f"The graph has no node {example!r}. Give the graph that the result was made from.")
+        first = f"; its first is called {nodes[0]!r}" if len(nodes) else ""
+        raise InputError(f"The graph has no node {example!r}{first}. Give the graph that the result was made from.")
     return [known.get(node, {}) for node in nodes]
 
 

@@ -2,21 +2,16 @@
 
 import os
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from rd_connect.errors import OptionError
+from rd_connect.frozen import FrozenDict, frozen
 from rd_connect.graph import Array
 from rd_connect.reduced import Reduced
-
-
-def frozen(array: Array) -> Array:
-    view = array.view()
-    view.flags.writeable = False
-    return view
 
 
 class Role(NamedTuple):
@@ -101,6 +96,10 @@ class Decomposition:
         size = f"nodes={len(self._nodes)}, k={self.k}"
         return f"Decomposition({size}, model={self.model!r}, code_length={self.code_length:.1f})"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the cached properties."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def _repr_html_(self) -> str:
         from rd_connect.explain.report import notebook_view
 
@@ -117,17 +116,13 @@ class Decomposition:
         return frozen(self._membership)
 
     @cached_property
-    def _labels(self) -> dict[Hashable, int]:
+    def labels(self) -> Mapping[Hashable, int]:
+        """Each node's block. A node on both sides has its block as a source here."""
         labels: dict[Hashable, int] = {}
         for node, block in zip(self._nodes, self._membership.tolist(), strict=True):
             if block >= 0:
                 labels.setdefault(node, block)
-        return labels
-
-    @property
-    def labels(self) -> Mapping[Hashable, int]:
-        """Each node's block. A node on both sides has its block as a source here."""
-        return MappingProxyType(self._labels)
+        return FrozenDict(labels)
 
     def blocks(self) -> list[set[Hashable]]:
         members: list[set[Hashable]] = [set() for _ in range(self.k)]
@@ -206,12 +201,12 @@ class Decomposition:
     @property
     def layer_counts(self) -> Mapping[str, Array]:
         """`edge_counts` for each layer or sign; empty if there are none."""
-        return MappingProxyType({name: frozen(self._reduced.edges[i]) for i, name in enumerate(self._reduced.layers)})
+        return FrozenDict({name: frozen(self._reduced.edges[i]) for i, name in enumerate(self._reduced.layers)})
 
     @property
     def curve(self) -> Mapping[int, float]:
         """The shortest code that the search met at each k, in bits."""
-        return MappingProxyType(dict(self._curve))
+        return FrozenDict(self._curve)
 
     def _on_side(self, side: int) -> Array:
         if self._reduced.side is None:
@@ -243,10 +238,10 @@ class Decomposition:
 
         The graph is read as the first one was, unless the options say otherwise.
         """
-        from rd_connect.assignment import assign, reading_for
-        from rd_connect.sources import read_graph
+        from rd_connect.assignment import assign
+        from rd_connect.rereading import read_as_before
 
-        return assign(self, read_graph(graph, reading_for(self, options), self.model))
+        return assign(self, read_as_before(self, graph, options))
 
     def save_report(self, path: str | os.PathLike[str], graph: object = None) -> None:
         """Write one HTML file that works offline. With the graph, it shows the links themselves."""
@@ -259,3 +254,11 @@ class Decomposition:
         from rd_connect.folder import save
 
         save(self, folder)
+
+
+def require_result(given: object) -> None:
+    if not isinstance(given, Decomposition):
+        raise OptionError(
+            f"A {type(given).__name__} stands where the result belongs. Give what decompose returned, "
+            "and check the order of the arguments."
+        )

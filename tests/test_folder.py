@@ -135,8 +135,8 @@ def test_a_file_that_is_open_elsewhere_leaves_the_old_result(result, tmp_path, m
         ("model.json", lambda text: text.replace('"format_version": 1', '"format_version": 2'), "newer.*Upgrade"),
         ("model.json", lambda text: text[:100], "damaged"),
         ("model.json", lambda text: "[]", "damaged"),
-        ("labels.csv", lambda text: text[: text.rindex("\n", 0, -1)], "has changed"),
-        ("labels.csv", lambda text: text.replace("\n7,", "\n007,"), "has changed"),
+        ("labels.csv", lambda text: text[: text.rindex("\n", 0, -1)], "sorted or edited"),
+        ("labels.csv", lambda text: text.replace("\n7,", "\n007,"), "sorted or edited"),
         ("labels.csv", lambda text: "", "damaged"),
     ],
 )
@@ -154,3 +154,9 @@ def test_a_missing_part_of_the_model_is_our_own_error(result, tmp_path):
         (tmp_path / "model.json").write_text(json.dumps({name: value for name, value in model.items() if name != key}))
         with pytest.raises(rd.InputError, match="damaged"):
             rd.load(tmp_path)
+
+
+def test_a_line_end_in_a_name_survives_wherever_it_falls(tmp_path):
+    names = ["\r\n" * 600_000, "x" + "\r\n" * 600_000]
+    rd.decompose(nx.Graph([names])).save(tmp_path)
+    assert rd.load(tmp_path).nodes == tuple(names)

@@ -24,6 +24,14 @@ def test_a_second_process_compiles_nothing(tmp_path):
     assert python(f"{preloaded}; print(len(commit.signatures))", NUMBA_CACHE_DIR=str(tmp_path)) == "1"
 
 
+def test_a_damaged_cache_heals(tmp_path):
+    code = "import pyarrow; from rd_connect import interning as i; i.name_keys(pyarrow.array(['a']))"
+    hits = f"{code}; print(len(i._keys.stats.cache_hits))"
+    python(code, NUMBA_CACHE_DIR=str(tmp_path))
+    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
+    assert [python(hits, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["0", "1"]
+
+
 def test_no_writable_cache_folder_is_no_crash():
     code = """
 import tempfile

@@ -39,6 +39,12 @@ _OTHERS = re.compile(
 )
 
 
+_BY_FLAGS = (
+    "Name them with --source and --target, or call them source and target. "
+    "For a matrix, use --format adjacency or --matrix."
+)
+
+
 class Columns(NamedTuple):
     """Positions, from 0."""
 
@@ -82,12 +88,14 @@ def position_of(wanted: Hashable, names: Sequence[object], table: str) -> int:
     for same in (lambda name: name == wanted, lambda name: plain(name) == plain(wanted) != ""):
         found = [index for index, name in enumerate(names) if same(name)]
         if len(found) > 1:
-            raise InputError(f"{table} has {len(found)} columns called {wanted!r}. Give the column's number instead.")
+            raise InputError(
+                f"There are {len(found)} columns called {wanted!r} in {table}. Give the column's number instead."
+            )
         if found:
             return found[0]
     if re.fullmatch("[0-9]{1,9}", str(wanted)) and 1 <= int(str(wanted)) <= len(names):
         return int(str(wanted)) - 1
-    raise InputError(f"{table} has no column {wanted!r}. Give one of these, or its number: {listed(names)}.")
+    raise InputError(f"There is no column {wanted!r} in {table}. Give one of these, or its number: {listed(names)}.")
 
 
 def _weight(names: Sequence[object], free: list[int], numeric: Sequence[bool], headed: bool) -> int | None:
@@ -125,6 +133,7 @@ def choose_columns(
     table: str,
     ends: tuple[Hashable | None, Hashable | None] = (None, None),
     headed: bool = True,
+    remedy: str = _BY_FLAGS,
 ) -> Columns:
     """`numeric` says which columns hold numbers, and `ends` which ones the caller named."""
     weight_name = None if reading.weight is True else reading.weight
@@ -138,9 +147,7 @@ def choose_columns(
         others = others if headed else others[: (source is None) + (target is None)]
         if len(others) != (source is None) + (target is None):
             raise InputError(
-                f"It is not clear which columns of {table} are an edge's two ends: {listed(names)}. Name them with "
-                "--source and --target, or call them source and target. For a matrix, "
-                "use --format adjacency or --matrix."
+                f"It is not clear which columns of {table} are an edge's two ends: {listed(names)}. {remedy}"
             )
         source, target = others[0] if source is None else source, others[-1] if target is None else target
     for index in (source, target):

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from rd_connect.errors import OptionError, RDError
+from rd_connect.large.store import ANOTHER_FOLDER
 
 __all__: list[str] = []
 
@@ -91,12 +92,15 @@ def cluster(wanted: Any, threads: int, folder: Path) -> Iterator[_Runner]:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except OptionError:
             raise
+        except RuntimeError as error:
+            raise RDError(
+                f"Dask did not start ({str(error).strip()[:60]}). Its local workers import the running script, "
+                'so put the call under: if __name__ == "__main__":'
+            ) from None
         except (OSError, ValueError) as error:
             raise RDError(
                 f"No Dask scheduler with workers answers at {wanted} ({error}). Check the address, or use --dask local."
             ) from None
         if not all(client.run(folder.is_dir).values()):
-            raise RDError(
-                f"The Dask workers cannot see {folder.parent}. Name a folder that all machines share with --scratch."
-            )
+            raise RDError(f"The Dask workers cannot see {folder.parent}. All machines must share it: {ANOTHER_FOLDER}.")
         yield _Runner(client)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import rd_connect as rd
-from rd_connect.edges import EdgeList, as_weights, attribute_values
-from rd_connect.errors import InputError
+from rd_connect.edges import EdgeList, as_weights, attribute_values, no_attribute, refuse_direction
+from rd_connect.errors import InputError, OptionError
 from rd_connect.graph import Array
 from rd_connect.options import Reading, parse
 from rd_connect.records import flat_block_records, link_columns, properties_for
@@ -30,6 +30,11 @@ def community_rd(g: Any, weights: str | Sequence[float] | None = None, **options
     >>> community_rd(igraph.Graph.Full(12) + igraph.Graph.Full(10)).sizes()
     [12, 10]
     """
+    if not isinstance(g, igraph.Graph):
+        raise InputError("community_rd takes an igraph graph. For any other, use rd_connect.decompose.")
+    weights = options.pop("weight", None) if weights is None else weights
+    if "weight" in options:
+        raise OptionError("The weights are given twice. Leave out weight.")
     if not g.vcount():
         return igraph.VertexClustering(g, [])
     if weights is None or isinstance(weights, str):
@@ -51,13 +56,30 @@ def _nodes(graph: Any) -> Sequence[Hashable]:
 
 
 def read_edges(graph: Any, reading: Reading) -> EdgeList:
+    if not graph.is_directed():
+        refuse_direction(reading, "graph.as_directed()")
     ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
     side = _sides(graph) if reading.bipartite else None
     attributes = {name: graph.vs[name] for name in graph.vs.attributes() if reading.attributes}
-    edges = EdgeList(
-        _nodes(graph), ends[0::2], ends[1::2], directed=graph.is_directed(), side=side, attributes=attributes
-    )
+    nodes = _nodes(graph)
+    edges = EdgeList(nodes, ends[0::2], ends[1::2], directed=graph.is_directed(), side=side, attributes=attributes)
+    if "name" in graph.vs.attributes() and isinstance(nodes, range):
+        edges = replace(edges, notes=("Some vertex names are missing or repeated, so nodes go by their indices.",))
     return attribute_values(edges, reading, set(graph.es.attributes()), lambda name: graph.es[name])
+
+
+def read_partition(graph: Any, given: Any) -> Any:
+    """As everywhere in igraph, lists of whole numbers hold vertex indices, whatever the names are."""
+    if isinstance(given, str):
+        if given not in graph.vs.attributes():
+            raise no_attribute(given, graph.vs.attributes())
+        return graph.vs[given]
+    if isinstance(given, igraph.VertexDendrogram):
+        return given.as_clustering()
+    if isinstance(given, list) and all(isinstance(block, list) for block in given):
+        names = dict(enumerate(_nodes(graph)))
+        return [{names.get(vertex, vertex) for vertex in block} for block in given]
+    return given
 
 
 def _sides(graph: Any) -> Array | None:

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 import rd_connect as rd
-from rd_connect.edges import EdgeList, attribute_values
+from rd_connect.edges import EdgeList, attribute_values, no_attribute, refuse_direction
 from rd_connect.errors import InputError
 from rd_connect.graph import Array
 from rd_connect.options import Reading
@@ -24,25 +24,48 @@ def rd_communities(G: Any, weight: Hashable | None = None, seed: Any = None, **o
     >>> [len(block) for block in rd_communities(nx.ring_of_cliques(3, 12))]
     [12, 12, 12]
     """
+    if not isinstance(G, nx.Graph):
+        raise InputError("rd_communities takes a NetworkX graph. For any other, use rd_connect.decompose.")
     if not len(G):
         return []
     if weight is not None:
-        options = {"weight": weight, "default_weight": 1} | options
+        # "weight" is NetworkX's own default. Any other name that no edge has is a slip, and is refused.
+        known = weight == "weight" or not isinstance(weight, Hashable) or bool(nx.get_edge_attributes(G, weight))
+        options = {"weight": weight, "default_weight": 1 if known else None} | options
     if seed is not None and not isinstance(seed, int | np.integer):
         seed = nx.utils.create_py_random_state(seed).randrange(2**32)
-    return rd.decompose(G, seed=seed, **options).blocks()
+    labels = rd.decompose(G, seed=seed, **options).labels  # Unlike `blocks`, they hold a node of both sides once.
+    return [members for _, members in sorted(nx.utils.groups(labels).items())]
 
 
 def read_edges(graph: Any, reading: Reading) -> EdgeList:
+    if not graph.is_directed():
+        refuse_direction(reading, "graph.to_directed()")
     nodes = list(graph)
     index = {node: position for position, node in enumerate(nodes)}
     rows = list(graph.edges(data=True))
     source, target = (np.fromiter((index[row[end]] for row in rows), np.int32, len(rows)) for end in (0, 1))
     side = _sides(graph) if reading.bipartite else None
-    attributes = {name: [value for _, value in graph.nodes(data=name)] for name in reading.attributes}
+    attributes = {name: _node_values(graph, name) for name in (_node_attributes(graph) if reading.attributes else ())}
     edges = EdgeList(nodes, source, target, directed=graph.is_directed(), side=side, attributes=attributes)
     present = set().union(*(row[2] for row in rows))
     return attribute_values(edges, reading, present, lambda name: [row[2].get(name) for row in rows])
+
+
+def _node_attributes(graph: Any) -> list[str]:
+    return list(dict.fromkeys(name for _, data in graph.nodes(data=True) for name in data))
+
+
+def _node_values(graph: Any, name: str) -> list[object]:
+    return [data.get(name) for _, data in graph.nodes(data=True)]
+
+
+def read_partition(graph: Any, given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    if given not in _node_attributes(graph):
+        raise no_attribute(given, _node_attributes(graph))
+    return dict(zip(graph, _node_values(graph, given), strict=True))
 
 
 def _sides(graph: Any) -> Array | None:

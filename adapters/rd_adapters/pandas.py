@@ -7,11 +7,16 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from rd_adapters.columns import choose_columns
+from rd_adapters.columns import choose_columns, named_ends
 from rd_connect.arrays import read_array
 from rd_connect.edges import EdgeList, as_weights, no_layer
 from rd_connect.errors import InputError
 from rd_connect.options import Reading
+
+_NAMING_ENDS = (
+    "Call them source and target, or give only those two and the weight or layer. "
+    "For a table of rows against columns, use decompose_matrix."
+)
 
 
 def _values(frame: Any) -> Any:
@@ -33,6 +38,21 @@ def read_matrix(frame: Any, reading: Reading) -> EdgeList:
     return read_array(_values(frame), reading, frame.index.tolist(), frame.columns.tolist())
 
 
+def _with_ends_as_columns(frame: Any) -> Any:
+    """`groupby` and `stack` leave an edge's ends in the index."""
+    names = frame.columns.tolist()
+    if not named_ends(names) and (frame.index.nlevels > 1 or named_ends([*frame.index.names, *names])):
+        return frame.reset_index(allow_duplicates=True).set_axis(frame.index.to_flat_index())
+    return frame
+
+
+def _is_cross_table(frame: Any, reading: Reading) -> bool:
+    """Numbers under labelled rows, in more columns than an edge has."""
+    numbers = frame.shape[1] > 3 and all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
+    unnamed = reading.weight in (None, True) and reading.layer is None and not named_ends(frame.columns.tolist())
+    return numbers and unnamed and frame.index.nlevels == 1 and not pd.api.types.is_numeric_dtype(frame.index)
+
+
 def read_edges(frame: Any, reading: Reading) -> EdgeList:
     if len(frame) == frame.shape[1] and set(frame.index) == set(frame.columns):
         if (
@@ -45,9 +65,13 @@ def read_edges(frame: Any, reading: Reading) -> EdgeList:
                 "or give an array."
             )
         return read_matrix(frame[frame.index] if frame.index.is_unique else frame, reading)
+    if reading.bipartite and _is_cross_table(frame, reading):
+        return read_matrix(frame, reading)
+    frame = _with_ends_as_columns(frame)
     names = frame.columns.tolist()
     numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
-    columns = choose_columns(names, numeric, reading, "The DataFrame", headed=names != list(range(len(names))))
+    headed = names != list(range(len(names)))
+    columns = choose_columns(names, numeric, reading, "the DataFrame", headed=headed, remedy=_NAMING_ENDS)
     source, target = frame.iloc[:, columns.source], frame.iloc[:, columns.target]
     ends = np.empty(2 * len(frame), source.to_numpy().dtype if source.dtype == target.dtype else object)
     ends[0::2], ends[1::2] = source.to_numpy(ends.dtype), target.to_numpy(ends.dtype)
@@ -60,9 +84,15 @@ def read_edges(frame: Any, reading: Reading) -> EdgeList:
         raise InputError(
             f"An end of the edge is missing at {locate(int(numbers.argmin()) // 2)}. Fill it in, or drop the row."
         )
-    edges = EdgeList(
-        pd.Index(nodes, tupleize_cols=False).tolist(), numbers[0::2], numbers[1::2], notes=columns.notes, locate=locate
-    )
+    nodes, notes = pd.Index(nodes, tupleize_cols=False).tolist(), columns.notes
+    if source.dtype != target.dtype and not reading.bipartite and len(set(map(str, nodes))) < len(nodes):
+        raise InputError(
+            f"The column {source.name!r} holds {source.dtype} and {target.name!r} {target.dtype}, "
+            "so one name would be two nodes. Give both columns one type, with astype."
+        )
+    if len(names) > 2 and not named_ends(names):
+        notes = (f"The edges run from column {source.name!r} to {target.name!r}.", *notes)
+    edges = EdgeList(nodes, numbers[0::2], numbers[1::2], notes=notes, locate=locate)
     if columns.weight is not None:
         weight = frame.iloc[:, columns.weight]
         plain = numeric[columns.weight] and weight.dtype.kind != "c"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -31,14 +32,25 @@ def _block_count(context: click.Context, flag: click.Parameter, text: str | None
     return total or (rows, columns)
 
 
+def _single(context: click.Context, flag: click.Parameter, values: tuple[str, ...]) -> str | None:
+    if len(set(values)) > 1:
+        raise click.BadParameter("it takes one name, and was given several.")
+    return values[0] if values else None
+
+
+#: For a flag that users expect to repeat. Left alone, Click would keep only the last.
+ONCE: dict[str, Any] = {"multiple": True, "callback": _single}
+
 weight_flags: Flags = stacked(
-    click.option("--weight", metavar="NAME", help="The column or property with the weights. Unused unless named."),
+    click.option(
+        "--weight", metavar="NAME", **ONCE, help="The column or property with the weights. Unused unless named."
+    ),
     click.option("--default-weight", type=float, help="Stands in for a missing weight."),
 )
 
 reading_flags: Flags = stacked(
     click.option("--directed/--undirected", default=None, help="By default what the source says, else undirected."),
-    click.option("--bipartite", is_flag=True, help="Separate blocks for sources and for targets."),
+    click.option("--bipartite", is_flag=True, help="Edges join two kinds of things, such as people and products."),
     weight_flags,
     click.option(
         "--parallel", type=click.Choice(PARALLEL), default="once", help="Take repeated edges once, or count them."

@@ -18,6 +18,10 @@ from rd_connect.output import Writer, check_file_target, write_file
 from rd_connect.records import summary_record
 from rd_connect.result import Decomposition
 
+#: Where `rd-connect report` puts a folder's report.
+REPORT = "report.html"
+_FILE_ENDINGS = {".csv", ".docx", ".html", ".json", ".pdf", ".png", ".tsv", ".xlsx"}
+
 
 @dataclass(frozen=True)
 class Outputs:
@@ -30,6 +34,10 @@ class Outputs:
         targets = [self.report] if self.report else []
         if self.folder:
             folder.check_target(self.folder)
+            if self.folder.suffix.lower() in _FILE_ENDINGS and not self.folder.exists():
+                raise OptionError(
+                    f"The result is a folder of files, and {self.folder} looks like one file. Leave out the ending."
+                )
             own = [self.folder, *(self.folder / name for name in folder.FILES)]
             if self.report and self.report.resolve() in map(Path.resolve, own):
                 raise OptionError(
@@ -40,6 +48,8 @@ class Outputs:
             check_file_target(self.report)
         for path in {Path(str(given)).resolve() for given in inputs if given} & set(map(Path.resolve, targets)):
             raise OptionError(f"The output would replace the input {path}. Choose another place.")
+        if self.report and self.report.suffix.lower() in _FILE_ENDINGS - {".html"}:
+            raise OptionError(f"The report is HTML, so {self.report} would mislead. Give a name that ends in .html.")
 
     def write(
         self, result: Decomposition, graph: Graph | None, title: str, exports: Mapping[str, Writer] | None = None
@@ -57,6 +67,9 @@ class Outputs:
                     f"{plural(formulas, 'name')} that a spreadsheet would run got a leading apostrophe in labels.csv."
                 )
             said.append(f"Wrote the result to {self.folder}.")
+            drawn = self.folder / REPORT
+            if drawn.exists() and not (self.report and self.report.resolve() == drawn.resolve()):
+                said.append(f"{drawn} is from an earlier result. Draw it again with: rd-connect report {self.folder}")
         if self.report:
             write_file(self.report, lambda file: file.write(page))
             said.append(f"Wrote the report to {self.report}.")

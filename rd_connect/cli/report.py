@@ -16,9 +16,9 @@ def report(folder: Path, output: Path | None) -> None:
     \b
     rd-connect report result -o report.html
     """
-    from rd_connect.cli.outputs import Outputs
+    from rd_connect.cli.outputs import REPORT, Outputs
     from rd_connect.folder import FILES, load
 
-    result, outputs = load(folder), Outputs(None, output or folder / "report.html", as_json=False)
+    result, outputs = load(folder), Outputs(None, output or folder / REPORT, as_json=False)
     outputs.check([folder / name for name in FILES])
     click.echo(outputs.write(result, None, folder.resolve().name)[0])

@@ -19,7 +19,9 @@ def _cells(block: Record) -> dict[str, str]:
     if "community" in block:
         cells["community"] = str(block["community"])
     cells["confidence"] = f"{block['confidence']:.2f}"
-    cells |= {name: block[name] for name in ("side", "role") if name in block}
+    if "side" in block:
+        cells["kind"] = "rows" if block["side"] == "source" else "columns"
+    cells["role"] = block["role"]
     cells["typical members"] = ", ".join(block["typical"][:3])
     return {name: printable(" ".join(cell.split())) for name, cell in cells.items()}
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from rd_connect.errors import plural
+from rd_connect.errors import option, plural
 from rd_connect.records import summary_record
 from rd_connect.result import Decomposition
 
@@ -20,23 +20,36 @@ _LEFT_OUT = {
 def _evidence(result: Decomposition, trivial: bool) -> str:
     options, saved = result._provenance.options, result.bits_saved
     if trivial and options.get("k") is None and options.get("k_max") != result.k:
+        advice = "--k 2 (k=2)" if result.k == 1 else "--k 2,2 (k=(2, 2))"
         return (
             "No split that the search tried describes the graph more briefly: it looks random, or is too small to "
-            "show its structure. To see the best split all the same, give --k 2 (k=2)."
+            f"show its structure. To see the best split all the same, give {advice}."
         )
     if trivial:
         return "That is the number of blocks that was asked for."
+    bits = plural(round(abs(saved)), "bit")
     if saved <= 0:
-        return f"They cost {-saved:,.0f} bits more than no blocks at all, so the graph does not support them."
-    return f"They save {saved:,.0f} bits ({saved / result.one_block_code_length:.1%}) against no blocks at all."
+        return f"They cost {bits} more than no blocks at all, so the graph does not support them."
+    return f"They save {bits} ({saved / result.one_block_code_length:.1%}) against no blocks at all."
 
 
 def _communities(result: Decomposition) -> str:
     count = len(set(result._meaning.community.tolist()))
     if count == 1:
         return "The structure is not communities: no group of blocks links mostly to itself."
+    meaning = result._meaning
+    linked = len(
+        {group for group, word in zip(meaning.community.tolist(), meaning.words, strict=True) if word != "isolated"}
+    )
+    rest = " Blocks without links stand apart." if linked < count else ""
     weak = "" if result.modularity >= _STRONG_MODULARITY else " They are weak, and the blocks say more."
-    return f"The blocks form {count} communities, with modularity {result.modularity:.2f}.{weak}"
+    return f"The blocks form {linked} communities, with modularity {result.modularity:.2f}.{weak}{rest}"
+
+
+def _confidence(result: Decomposition) -> str:
+    confidence = result.confidence[result.membership >= 0]
+    unsure = np.mean(confidence < _UNSURE)
+    return f"Mean confidence is {confidence.mean():.2f}; {unsure:.0%} of the nodes are below {_UNSURE}."
 
 
 def findings(result: Decomposition) -> list[str]:
@@ -45,21 +58,21 @@ def findings(result: Decomposition) -> list[str]:
     blocks, trivial = plural(result.k, "block"), result.k == 1 + ("row_blocks" in summary)
     if "row_blocks" in summary:
         blocks = f"{plural(summary['row_blocks'], 'block')} of rows and {summary['column_blocks']:,} of columns"
+    if result._provenance.options.get("distances"):
+        return [f"{blocks} in {plural(summary['nodes'], 'target')}, by their distances.", _confidence(result)]
     edges = plural(summary["edges"], "directed edge" if result.directed else "edge")
     layers = f" in {plural(len(summary['layers']), 'layer')}" if "layers" in summary else ""
+    if summary.get("layers") == ["positive", "negative"]:
+        layers = ", of both signs"
     said = [f"{blocks} in {plural(summary['nodes'], 'node')} and {edges}{layers}."]
     if result.method != "assigned":
         said.append(_evidence(result, trivial))
     if not trivial:
         words = Counter(role.word for role in result.roles).most_common()
-        confidence = result.confidence[result.membership >= 0]
         said += [_communities(result)] * bool(summary["edges"])
         if "row_blocks" not in summary:
             said.append("Blocks by role: " + ", ".join(f"{word} {count}" for word, count in words) + ".")
-        said.append(
-            f"Mean confidence is {confidence.mean():.2f}; "
-            f"{np.mean(confidence < _UNSURE):.0%} of the nodes are below {_UNSURE}."
-        )
+        said.append(_confidence(result))
     if result.regularity is not None:
         flagged = np.argwhere(result._reduced.once(result.regularity.irregular))
         pairs = ", ".join("-".join(map(str, pair)) for pair in result._numbers[flagged[:8]].tolist()) + ", ..." * (
@@ -91,5 +104,11 @@ def remarks(result: Decomposition) -> list[str]:
         if summary.get(name) and not (summed and name == "repeats")
     ]
     said += [f"Left out: {', '.join(left_out)}."] * bool(left_out)
+    if not summed and summary["repeats"] > summary["edges"] / 10:
+        said[-1] += f" To count repeats, give {option('parallel', 'count')}."
     said += [f"Added up: {plural(summary['repeats'], 'repeated edge')}."] * bool(summed and summary["repeats"])
+    if "row_blocks" in summary and isinstance(k := options.get("k"), int):
+        said.append(f"k counts the blocks of both sides together. For {k} on each, give --k {k},{k} (k=({k}, {k})).")
+    if twice := len(result.membership) - summary["nodes"]:
+        said.append(f"{plural(twice, 'name')} came up on both sides, and got a block on each.")
     return [*said, *result.notes]

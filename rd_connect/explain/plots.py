@@ -11,13 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from rd_connect.assignment import reading_for
 from rd_connect.explain.communities import link_ends
 from rd_connect.explain.layout import block_positions
 from rd_connect.graph import Array, Graph
-from rd_connect.previous import positions_in
-from rd_connect.result import Decomposition
-from rd_connect.sources import read_graph
+from rd_connect.rereading import positions_in, read_as_before
+from rd_connect.result import Decomposition, require_result
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart; then grey for all the rest.
 COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
@@ -54,7 +52,7 @@ def _axis_blocks(result: Decomposition) -> list[Array]:
 
 def _binned(result: Decomposition, graph: Graph, blocks: list[Array]) -> Array:
     """The mean entry of the graph's matrix in each bin."""
-    at = positions_in(result._nodes, result._node_sides, graph)
+    at = positions_in(result, graph)
     membership, bins, widths = np.where(at >= 0, result.membership[at], -1), [], []
     for order in blocks:
         rank = np.full(result.k + 1, -1)
@@ -104,14 +102,13 @@ def _mark_groups(result: Decomposition, order: Array, cuts: Array, axis: Any, li
 
 def plot_adjacency(result: Decomposition, graph: object = None, ax: Any = None) -> Any:
     """The adjacency matrix in block order, binned when large. Without `graph`, the blocks' means."""
+    require_result(result)
     ax, blocks, reduced = _axes(ax), _axis_blocks(result), result._reduced
     rows, columns = (np.r_[0, np.cumsum(result.sizes[order])] for order in blocks)
     if graph is None:
         image, edges = (result.weight_sums / np.maximum(reduced.pairs, 1))[np.ix_(*blocks)], (columns, rows)
     else:
-        image = _binned(
-            result, graph if isinstance(graph, Graph) else read_graph(graph, reading_for(result, {})), blocks
-        )
+        image = _binned(result, graph if isinstance(graph, Graph) else read_as_before(result, graph, {}), blocks)
         edges = np.linspace(0, columns[-1], image.shape[1] + 1), np.linspace(0, rows[-1], image.shape[0] + 1)
     colors, norm = _scale(image)
     mesh = ax.pcolormesh(*edges, np.ma.masked_equal(image, 0), cmap=colors, norm=norm, rasterized=True)
@@ -153,6 +150,7 @@ def plot_reduced(result: Decomposition, ax: Any = None) -> Any:
 
     Blocks of columns are squares.
     """
+    require_result(result)
     ax, place, colors = _axes(ax), block_positions(result), block_colors(result)
     area = np.maximum(
         result.sizes / result.sizes.sum() * min(7000, 1500 * result.k), 130 if result.k <= _MOST_LABELS else 10
@@ -234,6 +232,7 @@ def _legend(ax: Any, result: Decomposition, colors: list[str]) -> None:
 
 def plot_curve(result: Decomposition, ax: Any = None) -> Any:
     """The shortest code that the search met at each k."""
+    require_result(result)
     ax = _axes(ax)
     k, bits = np.array([point for point in result.curve.items() if point[0] <= 2 * result.k + 2]).T
     ax.plot(k, bits, color=COLORS[0], marker="o" if len(k) <= 30 else "", markersize=3)

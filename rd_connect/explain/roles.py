@@ -38,6 +38,7 @@ class _Pattern:
         # A core is busier than its periphery, and closer to itself than to it. One hub is a core too.
         hubs = (self.degree >= _CORE_DEGREE * self.degree[:, None]) & (self.density > self.inside[:, None])
         self.cores = hubs & ((self.inside >= self.density / 2) | (reduced.sizes <= 2))
+        self.is_hub = (reduced.sizes <= 2) & hubs[self.partner, np.arange(reduced.k)]
         self.core = (self.share * self.cores).argmax(axis=1)
         self.is_periphery = ((self.share * self.cores).sum(axis=1) > np.maximum(np.diag(self.share), 0.3)) & ~(
             self.one_way | self.two_mode
@@ -77,6 +78,12 @@ def _role(pattern: _Pattern, block: int) -> tuple[str, str]:
     across = pattern.density[block, partner]
     if pattern.two_mode:
         return "side", f"It has {with_partner} with block {partner}, its main partner on the other side."
+    if pattern.is_hub[block]:
+        ratio = pattern.degree[block] / pattern.degree[partner]
+        return (
+            "core",
+            f"Its nodes have {ratio:.1f} times the {pattern.links} of those in block {partner}, its main partner.",
+        )
     if across > _SIDE_DENSITY * max(pattern.inside[block], pattern.inside[partner]) and share[partner] > inside:
         return "side", f"It links across: {with_partner} with block {partner}, {inside:.0%} inside."
     outside = share * (np.arange(len(share)) != block)

@@ -46,6 +46,8 @@ def _read_labels(path: Path) -> Any:
     types = {"node": pa.large_string(), "block": pa.int64(), "runner_up": pa.int64(), "confidence": pa.float64()}
     return pyarrow.csv.read_csv(
         path,
+        # Arrow can drop half of a quoted line end where two blocks meet, and refuses a cell longer than one.
+        read_options=pyarrow.csv.ReadOptions(block_size=min(path.stat().st_size + 1, 2**30)),
         parse_options=pyarrow.csv.ParseOptions(newlines_in_values=True),
         convert_options=pyarrow.csv.ConvertOptions(column_types=types),
     )
@@ -64,7 +66,7 @@ def load(folder: str | os.PathLike[str]) -> Decomposition:
         table = _read_labels(folder / "labels.csv")
         names, membership = from_text(table["node"].combine_chunks()), _blocks(table["block"], model["numbers"])
         if checksum(names, membership) != model["labels_checksum"]:
-            raise _damaged(folder, "labels.csv has changed since it was written")
+            raise _damaged(folder, "labels.csv was sorted or edited after it was written")
         if np.bincount(membership + 1, minlength=len(model["numbers"]) + 1)[1:].tolist() != model["reduced"]["sizes"]:
             raise _damaged(folder, "labels.csv and model.json disagree on the sizes of the blocks")
         sides = (

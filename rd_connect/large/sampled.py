@@ -12,7 +12,7 @@ from rd_connect.models.code import LINKS, SCORES, SQUARES
 from rd_connect.models.codings import Coding, codings_for
 from rd_connect.models.observations import Treatment
 from rd_connect.options import Fitting
-from rd_connect.outcome import Outcome
+from rd_connect.outcome import Outcome, isolated_notes
 from rd_connect.progress import Progress
 from rd_connect.reduced import Reduced
 from rd_connect.search.assess import Assessment
@@ -134,7 +134,9 @@ def fit_sampled(stream: Stream, fitting: Fitting, workers: Workers, tell: Progre
     note = f"The blocks come from samples of {samples} nodes; counts and code length are exact for the whole graph."
     curve = merged_curve(codes[best.coding], best.blocks, best.nats, workers)
     reduced = _reduced(stream, coding.treatment, best)
-    return Outcome(best.coding, stream.order, best.labels, assessment, reduced, curve, (note,) * bool(sizes))
+    has_links = np.asarray((passes.classes.degree > 0)[passes.classes.of_node].any(axis=1))
+    notes = (*[note] * bool(sizes), *isolated_notes(has_links))
+    return Outcome(best.coding, stream.order, best.labels, assessment, reduced, curve, notes)
 
 
 def _nothing_new(before: Array, after: Array, agreement: float) -> bool:

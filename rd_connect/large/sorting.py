@@ -104,7 +104,7 @@ def _sort_part(layout: _Layout, part: SpilledPart) -> tuple[Array, int]:
 
 
 def _merge_batch(layout: _Layout, parts: list[int], nodes: range) -> _Merged:
-    store, bounds = layout.store, np.arange(nodes.start, nodes.stop + 1) << layout.row_shift
+    store, bounds = layout.store, np.arange(nodes.start, nodes.stop + 1, dtype=np.int64) << layout.row_shift
     keys, weights = [np.empty(0, np.int64)], [np.empty(0)]
     for number in parts:
         ordered = store.get(f"sorted-{number}")

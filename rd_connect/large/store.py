@@ -5,7 +5,7 @@ import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,11 +14,11 @@ import numpy as np
 from rd_connect.errors import RDError
 from rd_connect.graph import Array
 
+ANOTHER_FOLDER = "name another folder with --scratch for a table of edges, or else with the variable TMPDIR"
+
 
 def _no_room(place: object, error: OSError) -> RDError:
-    return RDError(
-        f"Could not write to {place}: {error.strerror or error}. Make room, or name another folder with --scratch."
-    )
+    return RDError(f"Could not write to {place}: {error.strerror or error}. Make room, or {ANOTHER_FOLDER}.")
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ class Store:
         for name in [name for name in self.held if name.startswith(prefix)]:
             del self.held[name]
         for path in self.folder.glob(f"{prefix}*") if self.folder else ():
-            path.unlink()
+            with suppress(PermissionError):  # Windows keeps a file that is still mapped. It goes with the folder.
+                path.unlink()
 
 
 @contextmanager
@@ -62,8 +63,6 @@ def scratch_store(parent: str | os.PathLike[str] | None) -> Iterator[Store]:
         yield Store(folder)
     finally:
         # Renamed first, so that a worker that is still busy cannot add files behind the removal.
-        gone = folder.with_name(folder.name + "-done")
-        try:
-            folder = folder.rename(gone)
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
+        with suppress(OSError):
+            folder = folder.rename(folder.with_name(folder.name + "-done"))
+        shutil.rmtree(folder, ignore_errors=True)

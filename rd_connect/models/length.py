@@ -39,6 +39,10 @@ class CodeLength:
     def total(self) -> float:
         return math.fsum(astuple(self))
 
+    def __repr__(self) -> str:
+        parts = ", ".join(f"{name}={bits:.1f}" for name, bits in vars(self).items())
+        return f"CodeLength(total={self.total:.1f}, {parts})"
+
 
 class FixedCosts(NamedTuple):
     """Nats that are the same for every partition."""
@@ -69,14 +73,14 @@ class Census(NamedTuple):
 
 def census_of_blocks(blocks: Blocks, directed: bool) -> Census:
     outward = blocks.grid[:, :: 1 + directed]
-    first, layer, second = np.unravel_index(np.flatnonzero(outward[..., LINKS] != 0), outward.shape[:3])
+    linked = outward[..., LINKS] != 0
     if not directed:
-        once = first <= second
-        first, layer, second = first[once], layer[once], second[once]
+        linked &= ~np.tri(blocks.k, k=-1, dtype=bool)[:, None]
+    first, layer, second = np.unravel_index(np.flatnonzero(linked), linked.shape)
     cells = outward[first, layer, second]
     if not directed:
         cells[first == second] /= 2
-    ties = blocks.histogram[blocks.histogram > 1]
+    ties = blocks.histogram.take(np.flatnonzero(blocks.histogram > 1))
     return Census(
         blocks.size, blocks.side, blocks.powers, ties, layer * (1 + directed), first.copy(), second.copy(), cells
     )

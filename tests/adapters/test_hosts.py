@@ -98,9 +98,10 @@ def test_data_frames(graph):
     ("columns", "options", "message"),
     [
         ({"source": ["a", None], "target": ["b", "c"]}, {}, "missing at row 1"),
-        ({"x": [1], "y": [2], "z": [3]}, {}, "call them source and target"),
+        ({"x": [1], "y": [2], "z": [3]}, {}, "Call them source and target"),
         ({"source": ["a"], "target": ["b"], "w": ["3"]}, {"weight": "w"}, "row 0 is '3'"),
         ({"source": ["a"], "target": ["b"], "w": pd.array([None], "Int64")}, {"weight": "w"}, "missing on 1 edge"),
+        ({"source": [1, 2], "target": ["2", "3"]}, {}, "one name would be two nodes"),
         ({"source": [], "target": []}, {}, "empty"),
     ],
 )
@@ -131,3 +132,8 @@ def test_a_sparse_array_with_repeats_and_zeros_is_left_alone():
     matrix = sp.csr_array((np.array([1.0, 1, 0, 2]), np.array([1, 1, 2, 0]), np.array([0, 3, 4, 4])), (3, 3))
     assert rd.decompose(matrix, weight=True, k=1).weight_sums.tolist() == [[2]]
     assert matrix.data.tolist() == [1, 1, 0, 2]
+
+
+def test_repeated_entries_of_a_small_type_do_not_overflow():
+    matrix = sp.coo_array((np.array([100, 100], np.int8), ([0, 0], [1, 1])), (2, 2))
+    assert rd.decompose(matrix, weight=True, directed=True, k=1).weight_sums.tolist() == [[200]]

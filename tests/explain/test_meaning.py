@@ -30,6 +30,13 @@ def test_roles():
     assert [role.word for role in rd.decompose(nx.star_graph(40), k=2).roles] == ["periphery", "core"]
 
 
+def test_a_hub_is_a_core_and_unlinked_nodes_are_no_community():
+    result = rd.decompose(nx.les_miserables_graph())
+    assert result.roles[result.labels["Valjean"]].word == "core"
+    sparse = rd.decompose(nx.disjoint_union(nx.ring_of_cliques(3, 12), nx.empty_graph(30)), k=4, model="bernoulli")
+    assert findings(sparse)[2].startswith("The blocks form 3 communities")
+
+
 def test_communities_group_whole_blocks():
     graph = nx.Graph(rd.generate([20, 100] * 2, np.kron(np.eye(2), [[0.9, 0.3], [0.3, 0.02]]) + 0.003)[0])
     result = rd.decompose(graph, model="bernoulli")

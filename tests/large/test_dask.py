@@ -1,6 +1,7 @@
 """On a real local cluster of processes."""
 
 import os
+import subprocess
 import sys
 from contextlib import ExitStack
 from functools import partial
@@ -89,3 +90,12 @@ def test_no_scheduler_and_no_extra(cli, path, monkeypatch):
     assert "Dask was not used" in cli.text("run", path, "--dask", "local")
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert 'pip install ".[dask]"' in cli.error("run", path, "--method", "sampled", "--dask", "local")
+
+
+def test_a_script_without_a_main_guard_is_told(tmp_path):
+    script = tmp_path / "unguarded.py"
+    script.write_text(
+        "import rd_connect as rd\nrd.decompose(rd.generate([9], [[1]])[0], method='sampled', dask='local')"
+    )
+    failed = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert 'put the call under: if __name__ == "__main__":' in failed.stderr

@@ -6,6 +6,7 @@ import rd_connect as rd
 from rd_adapters.files import File
 from rd_connect import fitting, memory
 from rd_connect.large import sampled
+from rd_connect.large.store import scratch_store
 from tests.kinds import KINDS, random_edges
 from tests.support import assert_same_result, edge_rows, planted, write_rows, wrong
 
@@ -100,3 +101,13 @@ def test_a_job_that_cannot_fit_is_refused_with_the_option_that_would(cli, monkey
     monkeypatch.setattr(memory, "memory_limit", lambda: 500_000)
     assert "--method sampled" in cli.error("run", "edges.csv")
     assert cli.json("run", "edges.csv", "--method", "sampled")["k"] == 1
+
+
+def test_a_folder_that_cannot_be_renamed_is_still_removed(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr(type(tmp_path), "rename", refuse)
+    with scratch_store(tmp_path) as store:
+        store.put("rows", np.arange(3))
+    assert list(tmp_path.iterdir()) == []

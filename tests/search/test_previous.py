@@ -59,5 +59,5 @@ def test_a_saved_folder_and_other_options(first, tmp_path):
     assert np.sort(rd.decompose(graph, previous=tmp_path / "two").sizes).tolist() == [50, 100, 150, 200]
     for method in ("full", "sampled"):
         assert rd.decompose(graph, previous=result.labels, k=3, method=method).k == 3
-    with pytest.raises(rd.InputError, match="none of this graph's nodes"):
+    with pytest.raises(rd.InputError, match="none of the result's nodes"):
         rd.decompose(nx.Graph(["ab"]), previous=result)

@@ -12,9 +12,11 @@ from rd_adapters.files.content import Content, empty_file, open_content
 from rd_adapters.files.edge_table import parted_table
 from rd_adapters.files.encoding import NotUtf8Error, decoded, legacy_decoded
 from rd_adapters.files.file import File
-from rd_adapters.files.matrix_table import as_adjacency, open_matrix_table, read_matrix_table, refuse_bare_square
+from rd_adapters.files.matrix_layout import as_adjacency, open_matrix_table, refuse_bare_square
+from rd_adapters.files.matrix_table import read_matrix_table
 from rd_adapters.files.node_table import read_node_table, with_nodes
 from rd_adapters.files.parquet import parted_parquet
+from rd_adapters.files.spelling import variant_notes
 from rd_adapters.files.table import open_table
 from rd_adapters.files.workbook import sheet_content
 from rd_connect.edges import EdgeList
@@ -42,7 +44,7 @@ _SIGNATURES = {
     "gml": rb"\A(?:\s*+(?:#|Creator|Version|creator|version|comment)[^\r\n]*+)*+\s*graph\s*\[",
     "other": rb"(?i)\A\s*(?:%s)" % b"|".join(_OTHER_FORMATS),
 }
-_TABLE_SETTINGS = ("delimiter", "quote", "comment", "header", "skip_rows")
+_TABLE_SETTINGS = ("delimiter", "quote", "comment", "header", "skip_rows", "split", "blank")
 
 
 def _as_file(source: Source) -> File:
@@ -66,13 +68,13 @@ def _refuse_settings(file: File, names: tuple[str, ...], kind: str) -> None:
             raise OptionError(f"--{name.replace('_', '-')} does not apply to {kind}. Leave it out.")
 
 
-def _reading_text(file: File, use: Callable[[Content, File, bool], T]) -> T:
+def _reading_text(file: File, use: Callable[[Content, File, bool], T], sheet_flag: str = "--sheet") -> T:
     """Call `use(content, file, is_parquet)`, and once more if the text turns out not to be UTF-8."""
     content = open_content(file)
     magic = content.head(4)
     if magic == b"PK\x03\x04":
         _refuse_settings(file, ("delimiter", "quote", "encoding"), "a workbook")
-        return use(sheet_content(content, file.sheet), replace(file, delimiter=",", quote='"'), False)
+        return use(sheet_content(content, file.sheet, sheet_flag), replace(file, delimiter=",", quote='"'), False)
     _refuse_settings(file, ("sheet",), "a file that is no xlsx workbook")
     if magic == b"PAR1":
         _refuse_settings(file, (*_TABLE_SETTINGS, "encoding", "format"), "Parquet")
@@ -103,6 +105,8 @@ def _opened(content: Content, file: File, reading: Reading, matrix: bool, whole:
         if isinstance(name, str) and not name.isdigit()
     ]
     table = open_table(content, file, wanted, headed=False if matrix or kind == "adjacency" else None)
+    if matrix or kind == "adjacency":
+        _refuse_settings(file, ("target", "split"), "a matrix")
     if matrix:
         return read_matrix_table(open_matrix_table(table, file), file, reading, square=False)
     if kind != "edges":
@@ -111,6 +115,7 @@ def _opened(content: Content, file: File, reading: Reading, matrix: bool, whole:
         if kind == "adjacency":
             return read_matrix_table(open_matrix_table(table, file), file, reading, square=True)
         refuse_bare_square(table, file)
+    _refuse_settings(file, ("blank",), "a list of edges")
     return parted_table(table, file, reading, whole)
 
 
@@ -124,24 +129,30 @@ def _document(content: Content, kind: str, reading: Reading) -> EdgeList:
         from rd_adapters.files.pajek import read_pajek
 
         return read_pajek(content, reading)
-    from rd_adapters.files.documents import read_document
+    if kind == "gml":
+        from rd_adapters.files.gml import read_gml
 
-    return read_document(content, kind, reading)
+        return read_gml(content, reading)
+    from rd_adapters.files.xml_graphs import read_xml_graph
+
+    return read_xml_graph(content, kind, reading)
 
 
 def _completed(file: File, edges: EdgeList) -> EdgeList:
     if file.nodes is not None:
-        edges = with_nodes(edges, _reading_text(_as_file(file.nodes), partial(read_node_table, key=file.node_id)))
+        nodes = _as_file(file.nodes)
+        nodes = replace(nodes, sheet=file.node_sheet or nodes.sheet)
+        edges = with_nodes(edges, _reading_text(nodes, partial(read_node_table, key=file.node_id), "--node-sheet"))
     if not len(edges.nodes):
         raise empty_file(str(file.path))
-    return edges
+    return replace(edges, notes=(*edges.notes, *variant_notes(edges.nodes)))
 
 
 def read_with(source: Source, reading: Reading, use: Callable[[EdgeList | PartedEdges], T], matrix: bool = False) -> T:
     """Give `use` the edges, in parts if the file allows. It may be called again, on a better reading."""
     given = _as_file(source)
     if given.nodes is None:
-        _refuse_settings(given, ("node_id",), "a graph without --nodes")
+        _refuse_settings(given, ("node_id", "node_sheet"), "a graph without --nodes")
 
     def offer(found: EdgeList | PartedEdges) -> T:
         if isinstance(found, EdgeList):

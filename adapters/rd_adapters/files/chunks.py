@@ -35,19 +35,19 @@ class Chunk:
 
 def spans(table: Table, size: int) -> list[tuple[int, int]]:
     """Ranges of about `size` bytes that start at the start of a line."""
-    cuts, end = [table.start], table.content.size
+    cuts, end = [table.start], table.end
     with open(table.content.path, "rb") as file:
         while cuts[-1] + size < end:
             file.seek(cuts[-1] + size)
             found = re.search(rb"\r\n|\n|\r(?=[^\n])", file.read(1 << 16))
-            if not found:
+            if not found or cuts[-1] + size + found.end() > end:
                 break
             cuts.append(cuts[-1] + size + found.end())
     return list(zip(cuts, [*cuts[1:], end], strict=True))
 
 
 def read_chunks(table: Table, wanted: Sequence[int], span: tuple[int, int] | None = None) -> Iterator[Chunk]:
-    offset, end = span or (table.start, table.content.size)
+    offset, end = span or (table.start, table.end)
     size = CHUNK
     with open(table.content.path, "rb") as file:
         while offset < end:
@@ -59,7 +59,7 @@ def read_chunks(table: Table, wanted: Sequence[int], span: tuple[int, int] | Non
             try:
                 columns = _parse(table, wanted, data, offset) if data else None
             except QuoteError as error:
-                if error.unclosed and last and end < table.content.size:
+                if error.unclosed and last and end < table.end:
                     raise SplitQuoteError from None
                 if not error.unclosed or last:
                     raise _broken_quote(table, offset, error) from None
@@ -129,7 +129,7 @@ def _rows(table: Table, text: str, offset: int) -> Iterator[Record]:
                 f"There {'is' if cells == 1 else 'are'} {plural(cells, 'cell')} on "
                 f"{_place(table, offset, record.line)}, "
                 f"and the table has {plural(width, 'column')}. Correct the line, quote names that hold the "
-                "separator, or name the separator with --delimiter."
+                "separator, name the separator with --delimiter, or pass over a title with --skip-rows."
             )
         if not (table.headed and record.cells[:width] == table.names):  # Joined files repeat the header.
             yield record

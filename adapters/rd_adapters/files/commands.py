@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from rd_adapters.files.flags import file_flags, file_from, layer_flag
+from rd_adapters.files.flags import file_flags, file_from, layer_flag, matrix_flag
 from rd_connect.cli.flags import PATH, fitting_flags, json_flag, output_flags, reading_flags, weight_flags
 from rd_connect.cli.terminal import Status
 from rd_connect.errors import OptionError, plural
-from rd_connect.options import parse
+from rd_connect.options import Reading, parse
 
 _NOT_SAVED = "The labels were not saved. Add -o FOLDER to keep them."
 
@@ -20,7 +20,7 @@ _NOT_SAVED = "The labels were not saved. Add -o FOLDER to keep them."
 @click.argument("path", metavar="INPUT")
 @output_flags
 @click.option("--graphml", is_flag=True, help="Add the labelled graph and the reduced graph to the folder, as GraphML.")
-@click.option("--matrix", is_flag=True, help="INPUT is a matrix: find blocks of rows and blocks of columns.")
+@matrix_flag
 @reading_flags
 @layer_flag
 @fitting_flags
@@ -45,6 +45,8 @@ def run(
     \b
     rd-connect run edges.csv -o result --report report.html
     rd-connect run payments.csv --directed --weight amount
+    rd-connect run orders.xlsx --source Customer --target Product --bipartite
+    rd-connect run pivot.xlsx --matrix
     """
     file, status = file_from(path, flags), Status(quiet=not progress)
     reading, fitting = parse(flags | {"progress": status})
@@ -81,15 +83,24 @@ def run(
 @click.argument("folder", type=PATH)
 @click.argument("path", metavar="INPUT")
 @output_flags
+@matrix_flag
 @weight_flags
 @layer_flag
 @file_flags
 def assign(
-    folder: Path, path: str, output: Path | None, report: Path | None, as_json: bool, progress: bool, **flags: Any
+    folder: Path,
+    path: str,
+    output: Path | None,
+    report: Path | None,
+    as_json: bool,
+    progress: bool,
+    matrix: bool,
+    **flags: Any,
 ) -> None:
     """Label unseen nodes from a result folder, without fitting again.
 
-    INPUT holds their links, and is read as the first graph was. Known nodes keep their blocks.
+    INPUT holds their links. Known nodes keep their blocks. Weight, layer, direction and sides are taken
+    as for the first graph; flags about the file itself, such as --source and --matrix, must be given again.
 
     \b
     rd-connect assign result new-edges.csv -o new-result
@@ -100,15 +111,17 @@ def assign(
         from rd_connect.cli.outputs import Outputs
         from rd_connect.folder import load
         from rd_connect.progress import reporting
-        from rd_connect.sources import read_graph
+        from rd_connect.rereading import read_as_before
+        from rd_connect.sources import matrix_reading, read_matrix
 
         outputs, started = Outputs(output, report, as_json), time.perf_counter()
         outputs.check([folder, path, file.nodes])
         status(f"Reading {path}")
         saved = load(folder)
-        reading = assignment.reading_for(saved, {name: value for name, value in flags.items() if value is not None})
         with reporting(status):
-            graph = read_graph(file, reading, saved.model)
+            given = {name: value for name, value in flags.items() if value is not None}
+            source = read_matrix(file, matrix_reading(Reading(**given))) if matrix else file
+            graph = read_as_before(saved, source, given)
             read = time.perf_counter()
             result = assignment.assign(saved, graph)
         fitted = time.perf_counter()

@@ -1,7 +1,7 @@
 """A text table as a list of edges, with what Gephi, Neo4j, SNAP and KONECT put into theirs."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -10,12 +10,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rd_adapters.columns import Columns, choose_columns, plain
+from rd_adapters.columns import Columns, choose_columns, named_ends, plain
 from rd_adapters.files.chunks import Chunk, lengths, read_chunks, spans
 from rd_adapters.files.file import File
+from rd_adapters.files.lists import refuse_lists, split_rows
 from rd_adapters.files.numbers import evident_decimal, parse_numbers
-from rd_adapters.files.rows import edge_rows
+from rd_adapters.files.rows import edge_rows, locate_among
 from rd_adapters.files.table import Table
+from rd_adapters.files.totals import without_totals
 from rd_connect.errors import InputError, option
 from rd_connect.options import Reading
 from rd_connect.parts import PartedEdges, Rows
@@ -36,6 +38,8 @@ class _Plan:
     directed: bool
     #: Set before the names of sources and of targets, where the two are numbered apart.
     prefixes: tuple[str, str] | None
+    #: What separates several names in one cell.
+    split: str | None
 
 
 def sample_column(table: Table, index: int) -> list[str]:
@@ -64,6 +68,15 @@ def _prefixes(table: Table, columns: Columns) -> tuple[str, str] | None:
     )
 
 
+def _numbered_apart(table: Table, columns: Columns) -> bool:
+    """Whether the ends may be two numberings that only happen to overlap, as of customers and of items."""
+    names = [re.sub(r"\d|(?<=.)[ab]$", "", plain(table.names[index])) for index in columns[:2]]
+    if not table.headed or named_ends(names) or named_ends(table.names) or names[0] == names[1]:
+        return False
+    source, target = (set(sample_column(table, index)) for index in columns[:2])
+    return all(table.numeric[index] for index in columns[:2]) and bool(source & target)
+
+
 def _refuse_triples(table: Table, file: File) -> None:
     """Without a header, `ann likes bob` must not become an edge from ann to likes."""
     if table.headed or len(table.names) < 3 or file.target is not None:
@@ -89,16 +102,27 @@ def parted_table(table: Table, file: File, reading: Reading, whole: bool = False
             "Name the separator with --delimiter, or skip a title with --skip-rows."
         )
     _refuse_triples(table, file)
+    table = without_totals(table)
     columns = choose_columns(table.names, table.numeric, reading, name, (file.source, file.target), table.headed)
+    if file.split is None:
+        refuse_lists([cell for index in columns[:2] for cell in sample_column(table, index)], name)
     decimal, guesses = file.decimal, list(table.guesses)
     if columns.weight is not None and decimal is None:
         decimal = evident_decimal(pa.array(sample_column(table, columns.weight), pa.string()))
         guesses += ["decimal commas"] * (decimal == ",")
     kind, directed = _declared_direction(table)
-    if file.source is None or file.target is None:
-        guesses.append(f"edges from column {table.names[columns.source]!r} to {table.names[columns.target]!r}")
+    source, target = table.names[columns.source], table.names[columns.target]
+    if reading.bipartite:
+        guesses.append(f"rows from column {source!r} and columns from {target!r}")
+    elif file.source is None or file.target is None:
+        guesses.append(f"edges from column {source!r} to {target!r}")
     guesses += ["directed, as the file says"] * (directed and reading.directed is None and not reading.bipartite)
     notes = [f"Read {name} as: {', '.join(guesses)}."] * bool(guesses) + list(columns.notes)
+    if not reading.bipartite and _numbered_apart(table, columns):
+        notes.append(
+            f"A number in {source!r} and the same one in {target!r} were taken for one node. "
+            f"If they are different things, add {option('bipartite')}."
+        )
     if prefixes := _prefixes(table, columns):
         notes.append(
             f"The file numbers its two kinds of nodes apart, so names start with {prefixes[0]!r} or {prefixes[1]!r}."
@@ -111,8 +135,9 @@ def parted_table(table: Table, file: File, reading: Reading, whole: bool = False
         kind if reading.directed is None else None,
         directed,
         prefixes,
+        file.split,
     )
-    size, sample = table.content.size - table.start, table.sample
+    size, sample = table.end - table.start, table.sample
     rows = size * len(sample) // max(sample[-1].end - sample[0].start, 1) if sample else 0
     parts = [partial(_read, plan, span) for span in spans(table, size if whole else PART_BYTES)]
     return PartedEdges(parts, rows, directed, tuple(notes))
@@ -127,23 +152,21 @@ def _read(plan: _Plan, span: tuple[int, int]) -> Iterator[Rows]:
             is_node = (lengths(cells[plan.columns.source]) == 0) & (lengths(cells[plan.node_id]) > 0)
             lone, kept = cells[plan.node_id].filter(is_node), np.flatnonzero(~is_node)
             cells = {index: column.take(kept) for index, column in cells.items()}
-            locate = partial(_locate_among, chunk.locate, kept)
+            locate = partial(locate_among, chunk.locate, kept)
         if plan.kind is not None:
             _require_one_kind(cells[plan.kind], plan.directed, chunk)
         source, target, weight, layer = (None if index is None else cells[index] for index in plan.columns[:4])
         if weight is not None:
             weight = parse_numbers(weight, plan.decimal, usual_point(plan.table), locate)
         rows = edge_rows(source, target, weight, layer, locate, lone)
+        if plan.split:
+            rows = split_rows(rows, plan.split)
         if plan.prefixes:
             source, target = (
                 pc.utf8_replace_slice(end, 0, 0, prefix) for end, prefix in zip(rows[:2], plan.prefixes, strict=True)
             )
             rows = rows._replace(source=source, target=target)
         yield rows
-
-
-def _locate_among(locate: Callable[[int], str], kept: Any, row: int) -> str:
-    return locate(int(kept[row]))
 
 
 def _require_one_kind(kinds: Any, directed: bool, chunk: Chunk) -> None:

@@ -8,6 +8,7 @@ from rd_connect.errors import OptionError
 from rd_connect.options import check_choice, check_whole
 
 FORMATS = ("edges", "adjacency", "mtx", "graphml", "gexf", "gml", "pajek")
+BLANKS = ("zero", "unobserved")
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " "}
 
 
@@ -34,15 +35,22 @@ class File:
     nodes: "str | os.PathLike[str] | File | None" = None
     node_id: str | int | None = None
     scratch: str | os.PathLike[str] | None = None
+    node_sheet: str | None = None
+    split: str | None = None
+    blank: str | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.path, str | os.PathLike):
+            raise OptionError(f"File takes a path, not a {type(self.path).__name__}. Give that to decompose as it is.")
         if self.format is not None:
             check_choice("format", self.format, FORMATS)
         if self.decimal is not None:
             check_choice("decimal mark", self.decimal, (".", ","))
+        if self.blank is not None:
+            check_choice("meaning of an empty cell", self.blank, BLANKS)
         check_whole("skip_rows", self.skip_rows, least=0)
         aliases = DELIMITERS | {"\\t": "\t", "space": " ", "none": ""}
-        for name in ("delimiter", "quote", "comment"):
+        for name in ("delimiter", "quote", "comment", "split"):
             if (given := getattr(self, name)) is not None:
                 mark = aliases.get(given, given)
                 if (
@@ -51,7 +59,7 @@ class File:
                     or mark in ("\r", "\n", "\0")
                     or (name, mark) == ("delimiter", "")
                 ):
-                    raise OptionError(f"The {name} cannot be {given!r}. Give one ASCII character.")
+                    raise OptionError(f"--{name} cannot be {given!r}. Give one ASCII character.")
                 object.__setattr__(self, name, mark)
         if self.delimiter is not None and self.delimiter in (self.quote or '"', self.comment):
             raise OptionError("The delimiter is also the quote or the comment mark. Give different characters.")

@@ -5,15 +5,21 @@ from typing import Any
 
 import click
 
-from rd_adapters.files.file import FORMATS, File
-from rd_connect.cli.flags import Flags, stacked
+from rd_adapters.files.file import BLANKS, FORMATS, File
+from rd_connect.cli.flags import ONCE, Flags, stacked
 
-layer_flag: Flags = click.option("--layer", metavar="NAME", help="The column whose values are separate layers.")
+layer_flag: Flags = click.option("--layer", metavar="NAME", **ONCE, help="The column whose values are separate layers.")
+matrix_flag: Flags = click.option("--matrix", is_flag=True, help="INPUT is rows against columns, as in a pivot table.")
 file_flags: Flags = stacked(
-    click.option("--source", metavar="NAME", help="The column of sources, by name or by number from 1."),
-    click.option("--target", metavar="NAME", help="The column of targets."),
+    click.option(
+        "--source", metavar="NAME", **ONCE, help="The column of sources, or of a matrix's row names; or its number."
+    ),
+    click.option("--target", metavar="NAME", **ONCE, help="The column of targets."),
+    click.option("--split", metavar="CHAR", help="What separates several names in one cell, or none."),
+    click.option("--blank", type=click.Choice(BLANKS), help="What an empty cell of a matrix means."),
     click.option("--nodes", metavar="FILE", help="A table of nodes, with isolated ones and attributes."),
     click.option("--node-id", metavar="NAME", help="The node table's column that edges refer to."),
+    click.option("--node-sheet", metavar="NAME", help="The node table's sheet, in an xlsx workbook."),
     click.option("--format", type=click.Choice(FORMATS), metavar="KIND", help=f"One of {', '.join(FORMATS)}."),
     click.option("--encoding", metavar="NAME", help="Such as utf-8, utf-16 or cp1252."),
     click.option("--delimiter", metavar="CHAR", help="A character, or tab or spaces."),

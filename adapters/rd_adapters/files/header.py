@@ -44,10 +44,22 @@ def first_row(rows: list[Record], wanted: Sequence[str]) -> int:
     for index, (row, following) in enumerate(itertools.pairwise(rows[:HEADER_WITHIN] if width > 1 else ())):
         narrow = len(row.filled) < 2 or not (width - 1 <= len(row.cells) and len(row.filled) <= width)
         set_apart = index == start == 0 and following.line > row.line + 1 and _stands_alone(rows)
-        if is_number(row.cells[0]) or not (narrow or set_apart) or not titles_end_at(index + 1):
+        is_title = _is_caption(row, rows[index + 1 :]) or ((narrow or set_apart) and titles_end_at(index + 1))
+        if is_number(row.cells[0]) or not is_title:
             break
         start = index + 1
     return start
+
+
+def _is_caption(row: Record, below: list[Record]) -> bool:
+    """A few words above a much wider row of words, as "Count of Event | Column Labels" is above a pivot table."""
+    if len(row.filled) > 2 or is_number(row.filled[-1]):
+        return False
+    wide = next((place for place, later in enumerate(below[:5]) if len(later.filled) > 2), 0)
+    cells = below[wide].filled
+    if len(cells) < 4 or not all(cells[1:]):
+        return False
+    return row.filled[-1] == "Column Labels" or (not any(map(is_number, cells)) and is_header(below[wide:], ()) is True)
 
 
 def _stands_alone(rows: list[Record]) -> bool:

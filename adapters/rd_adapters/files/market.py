@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -77,7 +78,9 @@ def _checked(content: Content) -> bytes:
 def read_market(content: Content, reading: Reading) -> EdgeList:
     data = _checked(content)
     try:
-        matrix = sp.csr_array(scipy.io.mmread(io.BytesIO(data)), dtype=float)
+        # Newer releases announce another return type, and older ones lack the argument that chooses it.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            matrix = sp.csr_array(scipy.io.mmread(io.BytesIO(data)), dtype=float)
     except (ValueError, OverflowError) as error:
         raise InputError(
             f"{content.name} is no valid Matrix Market file ({error}). Correct it, or export it again."

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rd_adapters.columns import plain, position_of
 from rd_adapters.files.chunks import read_chunks
@@ -65,10 +66,25 @@ def read_node_table(content: Content, file: File, is_parquet: bool, key: str | i
     return NodeTable(content.name, nodes, attributes)
 
 
+def _unrelated(table: NodeTable) -> InputError:
+    return InputError(
+        f"No node in {table.name} is named by an edge. Name the column that edges refer to with --node-id."
+    )
+
+
+def _described(edges: EdgeList, table: NodeTable) -> EdgeList:
+    """A file with two sides lists its own nodes, so the table only adds attributes."""
+    rows = pc.index_in(name_column(edges.nodes), table.nodes).to_pylist()
+    if rows.count(None) == len(rows):
+        raise _unrelated(table)
+    added = {name: [None if row is None else values[row] for row in rows] for name, values in table.attributes.items()}
+    return replace(edges, attributes={**edges.attributes, **added})
+
+
 def with_nodes(edges: EdgeList, table: NodeTable) -> EdgeList:
     """The table's nodes first, then those that only the edges name."""
     if edges.side is not None:
-        raise InputError("A matrix or two-mode file lists its own nodes. Leave out --nodes.")
+        return _described(edges, table)
     names = Interner()
     names.numbers(table.nodes)
     number = names.numbers(name_column(edges.nodes))
@@ -90,7 +106,5 @@ def with_nodes(edges: EdgeList, table: NodeTable) -> EdgeList:
 
 def _unlisted_notes(table: NodeTable, unlisted: int, linked: int) -> list[str]:
     if unlisted == linked > 0:
-        raise InputError(
-            f"No node in {table.name} is named by an edge. Name the column that edges refer to with --node-id."
-        )
+        raise _unrelated(table)
     return [f"{table.name} lacks {plural(unlisted, 'node')} that edges name; they have no attributes."] * bool(unlisted)

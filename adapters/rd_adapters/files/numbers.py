@@ -14,6 +14,8 @@ from rd_connect.graph import Array
 
 MISSING = ("", "na", "nan", "n/a", "#n/a", "null", "none", "<na>")
 _NUMBER = re.compile(r"[+\-−]?(\d[\d.,]*|[.,]\d+)([eE][+\-]?\d+)?")
+#: A currency sign before or after a number, or a percent sign after it.
+_UNIT = r"^([+\-−]?)\p{Sc}[\s\xa0]?|(\d)[\s\xa0\x{202f}]?[\p{Sc}%]$"
 _SPACERS = " '’\xa0\u202f"
 
 
@@ -29,18 +31,38 @@ def _valid(cells: Any, decimal: str) -> Any:
     )
 
 
+def _without_units(cells: Any) -> Any:
+    return pc.replace_substring_regex(cells, _UNIT, r"\1\2")
+
+
+def _refuse_mixed_units(cells: Any, describe: Callable[[int], str]) -> None:
+    units = pc.struct_field(pc.extract_regex(cells, r"(?P<unit>[\p{Sc}%])"), 0)
+    if len(found := pc.unique(units.drop_null())) > 1:
+        raise InputError(
+            f"The amounts are in {found[0].as_py()}, but the one at {describe(pc.index(units, found[1]).as_py())} "
+            f"is in {found[1].as_py()}. Convert them to one unit."
+        )
+
+
 def _first(flags: Any) -> int:
     return int(pc.index(flags, True).as_py())
 
 
 def evident_decimal(cells: Any) -> str | None:
     """The decimal mark, if some value can be read with only one of the two."""
+    cells = _without_units(cells)
     point, comma = _valid(cells, "."), _valid(cells, ",")
     votes = [int(pc.sum(pc.and_not(one, other)).as_py() or 0) for one, other in ((point, comma), (comma, point))]
     return None if not any(votes) else "." if votes[0] >= votes[1] else ","
 
 
-def parse_numbers(cells: Any, decimal: str | None, usual_point: bool, describe: Callable[[int], str]) -> Array:
+def parse_numbers(
+    cells: Any,
+    decimal: str | None,
+    usual_point: bool,
+    describe: Callable[[int], str],
+    refusal: Callable[[str, object], InputError] = not_a_number,
+) -> Array:
     """Floats from text, with NaN for a missing value.
 
     `usual_point` says that the file's style leaves no doubt that 1.234 is a fraction.
@@ -52,6 +74,7 @@ def parse_numbers(cells: Any, decimal: str | None, usual_point: bool, describe: 
             pass
     cells = pc.utf8_trim_whitespace(cells)
     cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING, cells.type)), None, cells)
+    written, cells = cells, _without_units(cells)
     decimal = decimal or evident_decimal(cells)
     if decimal is None:
         doubtful = pc.match_substring_regex(cells, "," if usual_point else "[.,]")
@@ -67,7 +90,9 @@ def parse_numbers(cells: Any, decimal: str | None, usual_point: bool, describe: 
                 f"The number {cells[row].as_py()} at {describe(row)} does not use the decimal mark {decimal!r}. "
                 "Write all numbers one way, and name the mark with --decimal."
             )
-        raise not_a_number(describe(row), cells[row].as_py())
+        raise refusal(describe(row), written[row].as_py())
+    _refuse_mixed_units(written, describe)
     cells = pc.replace_substring_regex(cells, "[" + ",."[decimal == ","] + _SPACERS + "]", "")
     cells = pc.replace_substring(pc.replace_substring(cells, ",", "."), "−", "-")
-    return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
+    percent = np.asarray(pc.ends_with(written, "%").fill_null(False))
+    return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False) / np.where(percent, 100, 1))

@@ -1,5 +1,6 @@
 """Parquet edge lists."""
 
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -69,6 +70,9 @@ def _text(column: Any) -> Any:
         column = pa.array(values, from_pandas=True)
         if (np.nan_to_num(values) % 1 == 0).all() and np.nanmax(np.abs(values), initial=0) < 2**53:
             column = column.cast(pa.int64())
+    storage = getattr(column, "storage", column)
+    if storage.type == pa.binary(16):
+        return pa.array([cell and str(uuid.UUID(bytes=cell)) for cell in storage.to_pylist()], pa.large_string())
     return column.cast(pa.large_string())
 
 

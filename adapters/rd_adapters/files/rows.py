@@ -12,6 +12,10 @@ from rd_connect.graph import Array
 from rd_connect.parts import Rows
 
 
+def locate_among(locate: Callable[[int], str], kept: Any, row: int) -> str:
+    return locate(int(kept[row]))
+
+
 def edge_rows(
     source: Any, target: Any, weight: Array | None, layer: Any, locate: Callable[[int], str], lone: Any = None
 ) -> Rows:
@@ -19,7 +23,7 @@ def edge_rows(
     for end, column in (("source", source), ("target", target)):
         if not (sizes := lengths(column)).all():
             raise InputError(
-                f"The {end} is empty at {locate(int(np.argmin(sizes)))}. Fill it in or remove the row; "
+                f"The {end} is empty at {locate(int(np.argmin(sizes)))}. Fill in or filter out such rows; "
                 "nodes without edges go in a node table (--nodes)."
             )
     if layer is not None and not (sizes := lengths(layer)).all():

@@ -28,8 +28,9 @@ class Table:
     headed: bool
     #: Cells in most rows, empty ones at the end included.
     width: int
-    #: The byte at which the rows start.
+    #: The bytes at which the rows start and end.
     start: int
+    end: int
     #: The comment lines above the table.
     preamble: str
     sample: list[Record]
@@ -163,6 +164,7 @@ def open_table(content: Content, file: File, wanted: Sequence[str] = (), headed:
         headed=header is not None,
         width=max(width, len(names or ())),
         start=offset(start),
+        end=content.size,
         preamble=text[: comments[-1].end] if comments else "",
         sample=rows[:400],
         guesses=(*content.guesses, *_guesses(file, dialect, titles, header_line)),

@@ -36,7 +36,7 @@ def _rows(sheet: Any) -> Iterator[list[str]]:
         yield cells
 
 
-def _chosen(book: Any, wanted: str | None, name: str) -> Any:
+def _chosen(book: Any, wanted: str | None, name: str, flag: str) -> Any:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     if wanted is None:
         heads = {title: list(islice(_rows(sheet), 100)) for title, sheet in sheets.items()}
@@ -44,7 +44,7 @@ def _chosen(book: Any, wanted: str | None, name: str) -> Any:
         headed = [title for title in filled if any(map(named_ends, heads[title]))]
         wanted = filled[0] if len(filled) == 1 else headed[0] if len(headed) == 1 else None
     if wanted not in sheets:
-        raise InputError(f"{name} has the sheets {listed(list(sheets))}. Name the one to read with --sheet.")
+        raise InputError(f"{name} has the sheets {listed(list(sheets))}. Name the one to read with {flag}.")
     return sheets[wanted]
 
 
@@ -61,7 +61,7 @@ def _as_csv(sheet: Any, limit: int, name: str) -> bytes:
     return text.getvalue().encode()
 
 
-def sheet_content(content: Content, wanted: str | None) -> Content:
+def sheet_content(content: Content, wanted: str | None, flag: str) -> Content:
     import openpyxl
 
     limit = limits.expansion_limit(content.size)
@@ -72,7 +72,7 @@ def sheet_content(content: Content, wanted: str | None) -> Content:
             if "[Content_Types].xml" not in archive.namelist():
                 raise InputError(f"{content.name} is a zip archive but no xlsx workbook. Unpack it, or save it as CSV.")
         with open(content.path, "rb") as file, warnings.catch_warnings(action="ignore"):
-            sheet = _chosen(openpyxl.load_workbook(file, read_only=True, data_only=True), wanted, content.name)
+            sheet = _chosen(openpyxl.load_workbook(file, read_only=True, data_only=True), wanted, content.name, flag)
             text = _as_csv(sheet, limit, content.name)
     except RDError:
         raise

@@ -12,7 +12,7 @@ from rd_adapters.neo4j.selection import Selection, as_names
 from rd_adapters.neo4j.syncing import Synced, run_sync, run_write
 from rd_connect.edges import EdgeList
 from rd_connect.options import Reading, parse
-from rd_connect.result import Decomposition
+from rd_connect.result import Decomposition, require_result
 
 __all__ = ["Synced", "read", "sync", "write"]
 
@@ -52,6 +52,7 @@ def write(
     index: bool = False,
 ) -> Synced:
     """Store a result whose nodes are element ids, or values of `id_property` on nodes with `label`."""
+    require_result(result)
     selection = Selection(as_names(label), id_property=id_property)
     target = Target(name, fresh, overwrite, member_links, index)
     return run_write(Database(driver, database), result, selection, target)

@@ -10,6 +10,7 @@ import click
 from rd_adapters.files.flags import file_flags, file_from
 from rd_adapters.neo4j.selection import Selection, as_names
 from rd_connect.cli.flags import (
+    ONCE,
     PATH,
     Flags,
     fitting_flags,
@@ -51,13 +52,19 @@ def _taken(flags: dict[str, Any], *names: str) -> list[Any]:
 @click.command()
 @_connection_flags
 @click.option(
-    "--label", "labels", metavar="LABEL", multiple=True, help="Nodes with any of these labels. By default all."
+    "--label",
+    "labels",
+    metavar="LABEL",
+    multiple=True,
+    help="Nodes with any of these labels, at both ends. By default all.",
 )
 @click.option(
     "--type", "types", metavar="TYPE", multiple=True, help="Relationships of any of these types. By default all."
 )
 @click.option("--query", metavar="CYPHER", help="Instead: a query that returns the nodes source and target.")
-@click.option("--id-property", metavar="NAME", help="A unique key, so that no other node can get a node's label.")
+@click.option(
+    "--id-property", metavar="NAME", **ONCE, help="A unique key, so that no other node can get a node's label."
+)
 @click.option("--layer-by-type", is_flag=True, help="Treat each relationship type as a layer.")
 @_name_flag
 @click.option("--dry-run", is_flag=True, help="Write nothing to the database.")
@@ -192,6 +199,8 @@ def _status_lines(found: dict[str, Any]) -> list[str]:
             for key, noun in (("labelled_nodes", "labelled node"), ("stored_blocks", "block"), ("stored_links", "link"))
         )
         lines.append(f"The database holds {', '.join(held)}.")
+    if "flags" in found:
+        lines.append(f"It was made with {found['flags']}.")
     return lines + [f"Other names: {', '.join(others)}."] * bool(others)
 
 
@@ -223,11 +232,13 @@ def clean(name: str, as_json: bool, **flags: Any) -> None:
     rd-connect clean --name trial
     """
     with _connection(flags) as database:
-        from rd_adapters.neo4j.upkeep import remove_all
+        from rd_adapters.neo4j.upkeep import remove_all, stored_names
 
-        removed = remove_all(database, name)
+        names, removed = stored_names(database), remove_all(database, name)
     sentence = (
         f"Removed {plural(removed['blocks_removed'], 'block')} and the labels of "
         f"{plural(removed['labels_removed'], 'node')} under the name {name!r}."
     )
-    click.echo(json.dumps(removed) if as_json else sentence)
+    if name not in names:
+        sentence = f"Nothing is stored under the name {name!r}. Names in use: {', '.join(names) or 'none'}."
+    click.echo(json.dumps(removed) if as_json else printable(sentence))

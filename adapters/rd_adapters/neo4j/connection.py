@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 import click
 import dotenv
 import neo4j
-from neo4j.exceptions import DriverError, Neo4jError
+from neo4j.exceptions import AuthError, DriverError, Neo4jError
 
 from rd_adapters.neo4j.database import Database, explained, server_message
 from rd_connect.errors import OptionError, RDError
@@ -102,6 +102,10 @@ def connected(settings: Settings) -> Iterator[Database]:
             with driver.session(database=settings.database, default_access_mode=neo4j.READ_ACCESS) as session:
                 session.run("RETURN 1").consume()
         except Neo4jError as error:
+            if isinstance(error, AuthError) and auth is None:
+                raise RDError(
+                    "Neo4j needs a password, and none was given. Set NEO4J_PASSWORD, or use --env-file."
+                ) from None
             raise explained(error, settings.database) from None
         except Exception as error:  # Whatever listens there may say anything.
             raise _unreachable(settings, error) from None

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j.exceptions import AuthError, DriverError, IncompleteCommit, Neo4jError, ServiceUnavailable
 
-from rd_connect.errors import RDError
+from rd_connect.errors import OptionError, RDError
 
 T = TypeVar("T")
 Transaction = neo4j.Transaction
@@ -36,13 +36,19 @@ def _is_memory(error: Exception) -> bool:
     return isinstance(error, Neo4jError) and "Memory" in (error.code or "")
 
 
-def _passing(error: DriverError | Neo4jError) -> bool:
+def _unreachable(error: Exception) -> bool:
+    """Driver 6 has an error of its own for a connection that took too long to make."""
+    return isinstance(error, ServiceUnavailable) or type(error).__name__ == "ConnectionAcquisitionTimeoutError"
+
+
+def is_passing(error: DriverError | Neo4jError) -> bool:
     cut_off = isinstance(error, Neo4jError) and (error.code or "").endswith(_CUT_OFF)
-    return error.is_retryable() or isinstance(error, IncompleteCommit) or cut_off
+    return error.is_retryable() or isinstance(error, IncompleteCommit) or cut_off or _unreachable(error)
 
 
 def server_message(error: Exception) -> str:
-    return " ".join(str(getattr(error, "message", None) or error).split("\n")[0].split()).rstrip(".")
+    message = error.message if isinstance(error, Neo4jError) else None  # The driver's own errors have a stock one.
+    return " ".join(str(message or error).split("\n")[0].split()).rstrip(".")
 
 
 def explained(error: DriverError | Neo4jError, database: str | None) -> RDError:
@@ -72,6 +78,8 @@ def explained(error: DriverError | Neo4jError, database: str | None) -> RDError:
 class Database:
     def __init__(self, driver: neo4j.Driver, name: str | None, answered: bool = False) -> None:
         """Unless the server has `answered`, it is not waited for."""
+        if not hasattr(driver, "session"):
+            raise OptionError(f"A {type(driver).__name__} is no driver. Give what GraphDatabase.driver returned.")
         self._driver, self._name, self._answered = driver, name, answered
 
     @contextmanager
@@ -87,7 +95,10 @@ class Database:
             try:
                 transaction = session.begin_transaction(metadata={"app": "rd-connect"})
                 yield transaction
-                transaction.commit()
+                if mode == neo4j.READ_ACCESS:
+                    transaction.rollback()  # The mode is for routing, and need not stop a user's query from writing.
+                else:
+                    transaction.commit()
             except KeyboardInterrupt:
                 # Closing politely would wait for the server to finish the running statement.
                 if connection := getattr(session, "_connection", None):
@@ -113,9 +124,10 @@ class Database:
                         "or ask for fewer blocks with --k-max."
                     ) from None
                 deadline = deadline or time.monotonic() + PATIENCE_SECONDS
-                never_there = isinstance(error, ServiceUnavailable) and not self._answered
-                refused = isinstance(error, Neo4jError) and "ReadOnly" in (error.code or "")
-                if not _passing(error) or never_there or refused or time.monotonic() > deadline:
+                never_there = _unreachable(error) and not self._answered
+                # In a cluster the next tries go to another member. If those refuse too, the database is read-only.
+                refused = isinstance(error, Neo4jError) and "ReadOnly" in (error.code or "") and pause > 0.2
+                if not is_passing(error) or never_there or refused or time.monotonic() > deadline:
                     raise explained(error, self._name) from None
             time.sleep(pause * random.uniform(1, 2))
             pause = min(2 * pause, 1.0)

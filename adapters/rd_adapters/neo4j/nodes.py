@@ -1,19 +1,16 @@
 """The selected nodes: their element ids, their keys, and the properties that a job needs."""
 
-from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import pyarrow as pa
-
 from rd_adapters.neo4j.database import Database, Transaction
 from rd_adapters.neo4j.selection import OWN_LABELS, OWN_TYPES, Selection, quoted
-from rd_connect.errors import InputError, plural
-from rd_connect.names import TextNames
+from rd_connect.errors import InputError
 
-#: Without --id-property, a sync shows nodes by the first of these that tells them apart.
-READABLE_KEYS = ("id", "name")
+#: Stands for a node's labels wherever a property may be named, as in neo4j-admin's files.
+LABELS = ":LABEL"
+BOTH_ENDS = "A relationship counts only if both of its ends have a selected label, so add --label for the other end."
 
 
 @dataclass
@@ -29,7 +26,8 @@ class Nodes:
     @property
     def returned(self) -> str:
         """Two expressions on the node `a`, whose values `extend` takes."""
-        return f"elementId(a), [{', '.join(f'a.{quoted(key)}' for key in self.columns)}]"
+        values = ("labels(a)" if key == LABELS else f"a.{quoted(key)}" for key in self.columns)
+        return f"elementId(a), [{', '.join(values)}]"
 
     def extend(self, ids: Sequence[str], values: Sequence[Sequence[Any]]) -> None:
         self.ids += ids
@@ -45,28 +43,6 @@ class Nodes:
         self.ids = [self.ids[row] for row in rows]
         self.columns = {key: [column[row] for row in rows] for key, column in self.columns.items()}
 
-    def names(self, id_property: str | None, readable: bool) -> tuple[Sequence[Hashable], str]:
-        """What to call the nodes, and what those names are."""
-        if id_property is not None:
-            if fault := _key_fault(self.columns[id_property]):
-                raise InputError(
-                    f"The property {id_property!r} {fault}. Give --id-property a key that is unique in the selection."
-                )
-            return self.columns[id_property], f"property {id_property!r}"
-        for key in READABLE_KEYS if readable else ():
-            if self.columns[key][0] is not None and not _key_fault(self.columns[key]):
-                return self.columns[key], f"property {key!r}"
-        return TextNames(pa.array(self.ids, pa.large_string())), "element id"
-
-
-def _key_fault(values: list[Any]) -> str | None:
-    if missing := values.count(None):
-        return f"is missing on {plural(missing, 'selected node')}"
-    if not set(map(type, values)) <= {str, int}:
-        return "is not text or a whole number on every node"
-    name, count = Counter(map(str, values)).most_common(1)[0]
-    return f"is {name!r} on {count:,} nodes" if count > 1 else None
-
 
 def scan_nodes(transaction: Transaction, selection: Selection, keys: Sequence[str]) -> Nodes:
     nodes = Nodes(keys)
@@ -75,6 +51,10 @@ def scan_nodes(transaction: Transaction, selection: Selection, keys: Sequence[st
         nodes.extend(*zip(*records, strict=True))
     nodes.drop_repeats()
     return nodes
+
+
+def has_several_labels(database: Database) -> bool:
+    return len({label for (label,) in database.rows("CALL db.labels()")} - {*OWN_LABELS}) > 1
 
 
 def check_names_exist(database: Database, selection: Selection) -> None:
@@ -90,7 +70,9 @@ def check_names_exist(database: Database, selection: Selection) -> None:
                 raise InputError(f"The database has no {kind} {name!r}. Choose from those that it has: {others}.")
 
 
-def empty_selection(what: str) -> InputError:
+def empty_selection(what: str, selection: Selection) -> InputError:
+    if selection.labels and what != "nodes":
+        return InputError(f"The selection is empty: it has no {what}. {BOTH_ENDS}")
     return InputError(
         f"The selection is empty: it has no {what}. Check --database, --label, --type and --query, "
         "or load a graph first."

@@ -1,5 +1,7 @@
 """Reading the selected graph into arrays. Records cost and values hardly do, so each node sends a list."""
 
+import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,8 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from neo4j.exceptions import ClientError
 
-from rd_adapters.neo4j.database import BATCH, Database, Transaction, server_message
-from rd_adapters.neo4j.nodes import READABLE_KEYS, Nodes, check_names_exist, empty_selection
+from rd_adapters.columns import listed
+from rd_adapters.neo4j.database import BATCH, Database, Transaction, is_passing, server_message
+from rd_adapters.neo4j.naming import naming_keys, node_names
+from rd_adapters.neo4j.nodes import BOTH_ENDS, LABELS, Nodes, check_names_exist, empty_selection
 from rd_adapters.neo4j.selection import Selection, not_ours, quoted
 from rd_connect.edges import EdgeList, as_weights, unused_weight_note
 from rd_connect.errors import InputError, OptionError, plural
@@ -91,6 +95,10 @@ def _weight_key(reading: Reading) -> str:
     return "weight" if reading.weight in (None, True) else str(reading.weight)
 
 
+def _some_links(selection: Selection, most: int) -> str:
+    return f"MATCH (a{selection.label_pattern}) MATCH {selection.links_from_a} WITH r LIMIT {most}"
+
+
 def _read_pattern(selection: Selection, reading: Reading, keys: Sequence[str], transaction: Transaction) -> Selected:
     nodes, collector, hubs = Nodes(keys), _Collector(reading.weight is not None, selection.layer_by_type), []
     link = f"MATCH {selection.links_from_a} RETURN " + collector.expression(
@@ -110,10 +118,10 @@ def _read_pattern(selection: Selection, reading: Reading, keys: Sequence[str], t
             collector.add([hub], [list(chain.from_iterable(records))])
     nodes.drop_repeats()
     edges = collector.edges(nodes.ids)
-    probe = (
-        f"MATCH (a{selection.label_pattern}) MATCH {selection.links_from_a} WITH r LIMIT 100 RETURN count(r.weight) > 0"
-    )
-    if reading.weight is None and transaction.run(probe).value()[0]:
+    if (
+        reading.weight is None
+        and transaction.run(f"{_some_links(selection, 100)} RETURN count(r.weight) > 0").value()[0]
+    ):
         edges = replace(edges, notes=(*edges.notes, unused_weight_note("weight")))
     return Selected(edges, nodes)
 
@@ -158,32 +166,58 @@ def _read_checked_query(
     try:
         return _read_query(selection, reading, keys, transaction)
     except ClientError as error:
-        if ".Statement." not in (error.code or ""):
+        if ".Statement." not in (error.code or "") or is_passing(error):
             raise
+        # The server's position is one in the statement around the query, and its lists of types run long.
+        cause = textwrap.shorten(re.sub(r" \(line \d+, column .*", "", server_message(error)), 200)
         raise InputError(
-            f"The query failed: {server_message(error)}. It must only read, "
-            "and return two nodes named source and target."
+            f"The query failed: {cause}. It must only read, "
+            "name each column with AS, and return two nodes named source and target."
         ) from None
 
 
-def keys_to_read(selection: Selection, reading: Reading, stored: Sequence[str]) -> list[str]:
-    """`stored` are the properties that a sync writes, and empty for a plain read."""
-    naming = [selection.id_property] if selection.id_property is not None else READABLE_KEYS if stored else []
-    return list(dict.fromkeys([*naming, *reading.attributes, *stored]))
-
-
-def named(edges: EdgeList, nodes: Nodes, selection: Selection, reading: Reading, readable: bool) -> EdgeList:
-    names, kind = nodes.names(selection.id_property, readable)
+def named(edges: EdgeList, nodes: Nodes, selection: Selection, reading: Reading, naming: Sequence[str]) -> EdgeList:
+    names, kind = node_names(nodes, naming, demanded=selection.id_property is not None)
     attributes = {name: nodes.columns[name] for name in reading.attributes}
+    for name, values in attributes.items():
+        if values.count(None) == len(values):
+            raise InputError(f"No selected node has the property {name!r}. Correct it, or for labels give {LABELS}.")
     return replace(edges, nodes=names, attributes=attributes, notes=(*edges.notes, f"Nodes are shown by their {kind}."))
 
 
+def unmet_types(database: Database, selection: Selection) -> list[str]:
+    """A sentence for each type that was asked for, and that joins no two selected nodes."""
+    ends, said = selection.label_pattern, []
+    for kind in selection.types if ends and len(selection.types) > 1 else ():
+        if not database.rows(f"MATCH ({ends})-[r:{quoted(kind)}]->({ends}) RETURN true LIMIT 1"):
+            said.append(f"No {kind} relationship was read. {BOTH_ENDS}")
+    return said
+
+
+def _weight_notes(database: Database, selection: Selection, reading: Reading, weight: Array | None) -> list[str]:
+    """A weight that no relationship has is most likely misspelt."""
+    if weight is None or selection.query is not None or not np.isnan(weight).all():
+        return []
+    absent = f"No selected relationship has the property {_weight_key(reading)!r}"
+    if reading.default_weight is not None:
+        return [f"{absent}, so all took the default weight."]
+    keys = database.rows(f"{_some_links(selection, 10_000)} UNWIND keys(r) AS key RETURN DISTINCT key ORDER BY key")
+    raise InputError(f"{absent}. Name one that they have: {listed([key for (key,) in keys]) or 'none'}.")
+
+
 def read_selected(database: Database, selection: Selection, reading: Reading, stored: Sequence[str] = ()) -> Selected:
+    """`stored` are the properties that a sync writes, and empty for a plain read."""
     if reading.layer is not None:
         raise OptionError("In Neo4j the layers are the relationship types. Use --layer-by-type (layer_by_type=True).")
     check_names_exist(database, selection)
+    naming = naming_keys(database, selection, readable=bool(stored))
     read = _read_pattern if selection.query is None else _read_checked_query
-    edges, nodes = database.read(partial(read, selection, reading, keys_to_read(selection, reading, stored)))
+    edges, nodes = database.read(partial(read, selection, reading, [*naming, *reading.attributes, *stored]))
     if not nodes.ids or not len(edges.source):
-        raise empty_selection("relationships among its nodes" if nodes.ids else "nodes")
-    return Selected(named(edges, nodes, selection, reading, readable=bool(stored)), nodes)
+        raise empty_selection("relationships among its nodes" if nodes.ids else "nodes", selection)
+    notes = (
+        *edges.notes,
+        *unmet_types(database, selection),
+        *_weight_notes(database, selection, reading, edges.weight),
+    )
+    return Selected(named(replace(edges, notes=notes), nodes, selection, reading, naming), nodes)

@@ -12,8 +12,9 @@ from typing import TypeVar
 import numpy as np
 
 from rd_adapters.neo4j.database import Database, in_batches
+from rd_adapters.neo4j.naming import naming_keys
 from rd_adapters.neo4j.nodes import Nodes, check_names_exist, scan_nodes
-from rd_adapters.neo4j.reading import keys_to_read, named
+from rd_adapters.neo4j.reading import named, unmet_types
 from rd_adapters.neo4j.selection import Selection
 from rd_connect.build import check_layer_count, named_attributes
 from rd_connect.edges import EdgeList
@@ -128,12 +129,17 @@ def server_stream(
     rows, loops = (sum(count for _, loop, count in counts if loop == wanted) for wanted in (False, True))
     if 2 * rows < DENSE_DEGREE * max(database.rows(f"{selection.match_nodes} RETURN count(a)")[0][0], 1):
         return None
-    nodes = database.read(partial(scan_nodes, selection=selection, keys=keys_to_read(selection, reading, stored)))
+    naming = naming_keys(database, selection, readable=True)
+    nodes = database.read(partial(scan_nodes, selection=selection, keys=[*naming, *reading.attributes, *stored]))
     none = np.empty(0, np.int32)
-    listed = named(EdgeList(nodes.ids, none, none), nodes, selection, reading, readable=True)
+    listed = named(EdgeList(nodes.ids, none, none), nodes, selection, reading, naming)
     layers = tuple(sorted({kind for kind, _, _ in counts})) if selection.layer_by_type else ()
     check_layer_count(len(layers))
-    notes = (*listed.notes, "Only the samples' links were fetched; the server added up the rest.")
+    notes = (
+        *listed.notes,
+        *unmet_types(database, selection),
+        "Only the samples' links were fetched; the server added up the rest.",
+    )
     outline = Graph(
         listed.nodes,
         none,

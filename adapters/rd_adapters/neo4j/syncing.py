@@ -1,18 +1,18 @@
 """The two jobs that write: a whole sync, and storing a result that the caller made."""
 
-import json
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from rd_adapters.neo4j.database import Database
-from rd_adapters.neo4j.nodes import Nodes, check_names_exist, empty_selection, scan_nodes
+from rd_adapters.neo4j.nodes import LABELS, Nodes, check_names_exist, empty_selection, has_several_labels, scan_nodes
 from rd_adapters.neo4j.planning import Plan, Target, earlier_numbers, plan
 from rd_adapters.neo4j.reading import read_selected
+from rd_adapters.neo4j.recall import replacement_notes, settings_of, stored_settings
 from rd_adapters.neo4j.runs import Run, stored_run
 from rd_adapters.neo4j.sampling import server_stream
 from rd_adapters.neo4j.selection import Selection, as_names
@@ -59,14 +59,9 @@ def _stored_labels(run: Run | None, nodes: Nodes, rows: Array, selection: Select
     if run is None or target.fresh or (blocks := earlier_numbers(nodes, target.name, "block", rows)).max() < 0:
         return None
     # After other options, other links or an unfinished write, the labels are only a place to start.
-    try:
-        links_alike = all(
-            json.loads(run["selection"])[key] == json.loads(json.dumps(asdict(selection)))[key]
-            for key in ("types", "layer_by_type")
-        )
-        options = dict(json.loads(run["options"])) if links_alike and run.get("status") == "complete" else {}
-    except (LookupError, TypeError, ValueError):
-        options = {}
+    stored = stored_settings(run) or {}
+    alike = stored.get("types") == list(selection.types) and stored.get("layer_by_type") == selection.layer_by_type
+    options = stored if alike and run.get("status") == "complete" else {}
     return Previous(blocks, earlier_numbers(nodes, target.name, "community", rows), options)
 
 
@@ -86,6 +81,8 @@ def run_sync(
         tell("Reading the graph")
         run = stored_run(database, target.name)
         keys = target.keys(run, reading.bipartite)
+        if has_several_labels(database):
+            reading = replace(reading, attributes=(*reading.attributes, LABELS))
         fit: Callable[[Reading, Fitting], Decomposition]
         if on_server := server_stream(database, selection, reading, fitting, keys):
             stream, nodes = on_server
@@ -97,10 +94,11 @@ def run_sync(
     if not dry_run:
         target.check(selection, nodes, run, reading.bipartite)
     rows = _rows(graph, nodes)
-    previous = fitting.previous or _stored_labels(run, nodes, rows, selection, target)
+    previous = _stored_labels(run, nodes, rows, selection, target) if fitting.previous is None else fitting.previous
     read = time.perf_counter()
     result = fit(reading, replace(fitting, previous=previous))
-    fitted = time.perf_counter()
+    fitted, settings = time.perf_counter(), settings_of(selection, result._provenance.options, target.member_links)
+    result = replace(result, notes=(*result.notes, *replacement_notes(target.name, run, settings)))
     planned = plan(database, result, nodes, rows, target, run)
     if keep:
         keep(planned.result, None if on_server else graph)
@@ -136,7 +134,7 @@ def run_write(database: Database, result: Decomposition, selection: Selection, t
     keys = [*as_names(selection.id_property), *target.keys(run, two_mode)]
     nodes = database.read(partial(scan_nodes, selection=selection, keys=keys))
     if not nodes.ids:
-        raise empty_selection("nodes")
+        raise empty_selection("nodes", selection)
     labelled = np.array([role is not None for role in nodes.columns[f"{target.name}_role"]]) & (run is not None)
     rows = _matched(result, nodes, selection.id_property, stale=labelled)
     target.check(selection, nodes, run, two_mode)

@@ -4,19 +4,22 @@ from typing import Any
 
 from rd_adapters.neo4j import labels
 from rd_adapters.neo4j.database import Database
+from rd_adapters.neo4j.recall import as_flags, stored_settings
 from rd_adapters.neo4j.runs import Claim, stored_run
 from rd_adapters.neo4j.selection import quoted
 
 _INTERNAL = ("token", "retiring", "curve_k", "curve_bits")
 
 
+def stored_names(database: Database) -> list[str]:
+    query = "MATCH (run:RDRun) RETURN DISTINCT toString(run.name) AS name ORDER BY name"
+    return [name for (name,) in database.rows(query)]
+
+
 def status_of(database: Database, name: str) -> dict[str, Any]:
     """The run's own record, with what the database holds now. The status is "none" if there is no run."""
     run = stored_run(database, name)
-    names = [
-        other
-        for (other,) in database.rows("MATCH (run:RDRun) RETURN DISTINCT toString(run.name) AS name ORDER BY name")
-    ]
+    names = stored_names(database)
     if run is None:
         return {"name": name, "status": "none", "names": names}
     counts = {
@@ -29,6 +32,8 @@ def status_of(database: Database, name: str) -> dict[str, Any]:
         for key, value in sorted(run.items())
         if key not in _INTERNAL
     }
+    if settings := stored_settings(run):
+        record["flags"] = as_flags(settings)
     return record | {key: database.rows(query, name=name)[0][0] for key, query in counts.items()} | {"names": names}
 
 

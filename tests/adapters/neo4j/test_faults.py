@@ -12,7 +12,7 @@ import pytest
 
 import rd_connect as rd
 from rd_adapters import neo4j as connector
-from rd_adapters.neo4j import database, runs
+from rd_adapters.neo4j import database, reading, runs
 from tests.support import PROGRAM, planted
 
 GRAPH, TRUTH = planted([40, 30, 20], 0.5, 0.02)
@@ -114,8 +114,8 @@ def wait_until_blocked(db, alive):
 
 def test_a_deadlock(db, graph, monkeypatch):
     connector.sync(db.driver, k=1)
-    seen, passing = [], database._passing
-    monkeypatch.setattr(database, "_passing", lambda error: (seen.append(error.code), passing(error))[1])
+    seen, passing = [], database.is_passing
+    monkeypatch.setattr(database, "is_passing", lambda error: (seen.append(error.code), passing(error))[1])
     with ThreadPoolExecutor(1) as pool, db.driver.session() as session, session.begin_transaction() as other:
         # Of two transactions in a deadlock, the server ends the one that holds fewer locks.
         other.run("MATCH (b:RDBlock) SET b.caption = 'mine'").consume()
@@ -167,6 +167,20 @@ def test_dropped_connections(db, graph, server, cli, marker, every):
             )
     assert proxy.cuts >= 2
     assert (summary["edges"], summary["repeats"], db.agrees(), db.members_agree()) == (GRAPH.nnz // 2, 0, True, True)
+
+
+def test_a_query_that_meets_a_deleted_node_is_run_again(db, graph, monkeypatch):
+    plain, turns = reading._read_query, itertools.count()
+
+    def read(selection, options, keys, transaction):
+        if not next(turns):  # The server's own error, as it answers when a node goes under a running query.
+            with db.driver.session() as session:
+                session.run("CREATE (n:Gone {key: 1}) DELETE n RETURN n.key").consume()
+        return plain(selection, options, keys, transaction)
+
+    monkeypatch.setattr(reading, "_read_query", read)
+    edges = connector.read(db.driver, query="MATCH (source)-->(target) RETURN source, target")
+    assert (len(edges.source), next(turns)) == (GRAPH.nnz // 2, 2)
 
 
 def test_a_small_heap(db, monkeypatch):
