@@ -88,7 +88,7 @@ def assign(result: Decomposition, graph: Graph) -> Decomposition:
         saved, coding.treatment, size if result.model != "degree-corrected" else saved.sizes.clip(0.5), *shape
     )
     prices = prices_of(code, blocks)
-    prices.base[:, :k] += np.log(blocks.size / saved.sizes.clip(0.5))
+    prices.base[:] += np.log(blocks.size / saved.sizes.clip(0.5))
     first = found = assess(links, labels, labels, blocks, prices)
     while (reached := (labels == UNLABELLED) & (found.best != UNLABELLED)).any():
         for column, update in zip(first[1:], found[1:], strict=True):

@@ -74,11 +74,15 @@ def repeat_saving(links: float, near: Crowding, far: Crowding, unordered: bool) 
 
 def link_prices(links: Array) -> Array:
     """What a node pays for a link: `links` is (channels, far blocks, k)."""
-    smoothed = np.add(links, 0.5, dtype=np.float32)
+    smoothed = links.astype(np.float32)
+    smoothed += 0.5
     np.divide(smoothed.sum(axis=1, keepdims=True), smoothed, out=smoothed)
     return np.asarray(np.log(smoothed, out=smoothed))
 
 
 def degree_prices(histogram: Array, size: Array) -> Array:
-    """What a node pays for its degree: `histogram` is (degree classes, k)."""
-    return np.asarray(np.log(size + 1, dtype=np.float32) - np.log(np.add(histogram, 1, dtype=np.float32)))
+    """What a node pays for its degree: `histogram` is (k, degree classes)."""
+    smoothed = histogram.astype(np.float32)
+    smoothed += 1
+    np.divide((size[:, None] + 1).astype(np.float32), smoothed, out=smoothed)
+    return np.asarray(np.log(smoothed, out=smoothed))

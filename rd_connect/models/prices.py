@@ -19,27 +19,34 @@ _VECTOR = 32
 
 
 class Prices(NamedTuple):
-    """Nats, in rows of k prices, padded to a whole number of vector registers."""
+    """Nats, in rows of k prices that are padded to a whole number of vector registers."""
 
-    base: Array  # (k, width), by the block that the node is in now
-    link: Array  # (slots * planes, width)
-    degree: Array  # (degree classes, width), or no rows
+    #: A row for each slot and plane; then perhaps one for each degree class; then those of `base`.
+    table: Array
+    first_degree_row: int
+    first_base_row: int
+
+    @property
+    def base(self) -> Array:
+        """What a node pays whatever its links, shape (k, k), by the block that it is in now."""
+        return self.table[self.first_base_row :, : len(self.table) - self.first_base_row]
 
 
 def prices_of(code: Code, blocks: Blocks) -> Prices:
     k, channels, _, planes = blocks.grid.shape
-    width = -(-k // _VECTOR) * _VECTOR
+    first_degree_row = channels * k * planes
+    first_base_row = first_degree_row + blocks.histogram.shape[1] * (code.kind == DEGREE_CORRECTED)
+    table = np.zeros((first_base_row + k, -(-k // _VECTOR) * _VECTOR), np.float32)
+    table[first_base_row:, k:] = BARRED
+    prices = Prices(table, first_degree_row, first_base_row)
+    link, base = table[:first_degree_row].reshape(channels, k, planes, -1), prices.base
+    base[:] = -np.log(blocks.size, dtype=np.float32)
     # Each link is held from both ends, so the reverse channel gives the transpose for free.
     towards = blocks.grid.transpose(1, 0, 2, 3)[np.arange(channels) ^ 1 if code.directed else slice(None)]
-    link = np.zeros((channels, k, planes, width), np.float32)
-    base = np.full((k, width), BARRED, np.float32)
-    base[:, :k] = -np.log(blocks.size)
     if code.kind == DEGREE_CORRECTED:
         link[:, :, LINKS, :k] = degree_corrected.link_prices(towards[..., LINKS])
-        degree = np.zeros((blocks.histogram.shape[1], width), np.float32)
-        degree[:, :k] = degree_corrected.degree_prices(blocks.histogram.T, blocks.size)
+        table[first_degree_row:first_base_row, :k] = degree_corrected.degree_prices(blocks.histogram, blocks.size).T
     else:
-        degree = np.zeros((0, width), np.float32)
         possible = pairs_between(blocks.size, blocks.side)
         pairs = possible - towards[..., GAPS] if planes > GAPS else possible
         model = bernoulli if code.kind == BERNOULLI else poisson
@@ -49,10 +56,10 @@ def prices_of(code: Code, blocks: Blocks) -> Prices:
         if planes > GAPS:
             link[:, :, GAPS, :k] = -per_pair
         per_node = per_pair.sum(axis=0)
-        base[:, :k] += (blocks.size[:, None] * per_node).sum(axis=0) - per_node
+        base += (blocks.size[:, None] * per_node).sum(axis=0) - per_node
     if planes > SQUARES and towards[..., SQUARES].any():
         for plane, price in enumerate(amounts.prices(*(towards[..., p] for p in (LINKS, SCORES, SQUARES)))):
             link[:, :, plane, :k] += price
     if blocks.side.any():
-        base[:, :k][blocks.side[:, None] != blocks.side] = BARRED
-    return Prices(base, link.reshape(-1, width), degree)
+        base[blocks.side[:, None] != blocks.side] = BARRED
+    return prices

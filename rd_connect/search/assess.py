@@ -63,7 +63,7 @@ def _assess(
     thorough: bool,
     found: Assessment,
 ) -> None:
-    k, score, width = len(blocks.size), bundle.score, prices.base.shape[1]
+    k, score, width = len(blocks.size), bundle.score, prices.table.shape[1]
     for node in range(len(own)):
         gather_node(links, labels, k, node, bundle)
         home, known = signed(own[node]), own[node] != UNLABELLED

@@ -26,10 +26,13 @@ class Bundle(NamedTuple):
     class_size: Array  # how many nodes are in each of those
     slot_block: Array  # (slots,) saves a division
     score: Array  # room for one row of prices
+    rows: Array  # room for the numbers of all the rows that make it up
+    factors: Array  # and for what each is multiplied by
 
 
 def empty_bundle(blocks: Blocks) -> Bundle:
     (k, slots, planes), channels, classes = blocks.cells.shape, blocks.powers.shape[1], blocks.histogram.shape[1]
+    terms = (slots + channels) * planes + classes + 4
     return Bundle(
         np.zeros(3, np.int64),
         np.zeros(slots + 1, np.uint32),
@@ -40,7 +43,9 @@ def empty_bundle(blocks: Blocks) -> Bundle:
         np.zeros(classes, np.uint32),
         np.zeros(classes),
         np.arange(slots, dtype=np.uint32) % np.uint32(k),
-        np.zeros(k + 64, np.float32),
+        np.empty(k + 64, np.float32),
+        np.empty(terms, np.uint32),
+        np.empty(terms, np.float32),
     )
 
 
@@ -89,26 +94,21 @@ def gather_node(links: Links, labels: Array, k: int, node: int, bundle: Bundle) 
 @subroutine
 def gather_block(blocks: Blocks, block: int, bundle: Bundle) -> None:
     """Fill the bundle with a whole block."""
-    _clear(bundle)
-    k, used, classes = len(blocks.size), 0, 0
-    for slot in range(len(bundle.cells)):
-        inside, occupied = bundle.slot_block[slot] == block, False
-        for plane in range(bundle.cells.shape[1]):
-            amount = blocks.cells[block, slot, plane]
-            if inside:
-                bundle.inside[slot // k, plane] = amount
-            else:
-                bundle.cells[slot, plane] = amount
-                occupied |= amount != 0
-        bundle.slots[used] = slot
-        used += occupied
+    k, planes, row, cells = len(blocks.size), bundle.cells.shape[1], blocks.cells[block], bundle.cells
+    for index in range(row.size):
+        cells.flat[index] = row.flat[index]
     for channel in range(len(bundle.powers)):
+        for plane in range(planes):
+            bundle.inside[channel, plane], cells[channel * k + block, plane] = row[channel * k + block, plane], 0
         for power in range(3):
             bundle.powers[channel, power] = blocks.powers[block, channel, power]
-    for degree_class in range(len(bundle.classes)):
-        if blocks.histogram[block, degree_class]:
-            bundle.classes[classes], bundle.class_size[classes] = degree_class, blocks.histogram[block, degree_class]
-            classes += 1
+    used = classes = np.uint64(0)
+    for slot in range(len(cells)):
+        bundle.slots[used] = slot
+        used += np.uint64((cells[slot, LINKS] != 0) | (cells[slot, planes - 1] != 0))  # The last plane may be gaps.
+    for degree_class, nodes in enumerate(blocks.histogram[block]):
+        bundle.classes[classes], bundle.class_size[classes] = degree_class, nodes
+        classes += np.uint64(nodes != 0)
     bundle.extent[NODES], bundle.extent[SLOTS], bundle.extent[CLASSES] = blocks.size[block], used, classes
 
 

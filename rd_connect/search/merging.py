@@ -13,8 +13,8 @@ from rd_connect.search.costs import placement_cost
 from rd_connect.search.ranking import price_bundle
 from rd_connect.workers import Workers
 
-#: Merge partners whose exact cost is worked out, for each block.
-_PARTNERS = 3
+#: Merge partners whose exact cost is worked out for each block, up to so many blocks; one fewer above.
+_PARTNERS, _MANY = 3, 64
 
 
 @subroutine
@@ -91,11 +91,11 @@ def _likely_partners(code: Code, blocks: Blocks, workers: Workers) -> Array:
     prices, extra = prices_of(code, blocks), np.empty((k, k), np.float32)
     workers.map(lambda share: _price_merges(blocks, prices, empty_bundle(blocks), homes[share], extra), shares)
     # A merged block's prices lie between the two, nearer to those of the heavier.
-    closeness = 1 / np.maximum(extra, np.float32(1e-3))
-    closeness += closeness.T.copy()
+    np.reciprocal(np.maximum(extra, np.float32(1e-3), out=extra), out=extra)
+    closeness = extra + extra.T
     np.fill_diagonal(closeness, -1)
-    partners = np.empty((k, _PARTNERS), np.int64)
-    for choice in range(_PARTNERS):
+    partners = np.empty((k, _PARTNERS - (k > _MANY)), np.int64)
+    for choice in range(partners.shape[1]):
         partners[:, choice] = closeness.argmax(axis=1)
         closeness[homes, partners[:, choice]] = -1
     return partners
@@ -147,7 +147,9 @@ def merged_curve(code: Code, blocks: Blocks, nats: float, workers: Workers) -> d
     """The code length at each k on the way down to no structure, by merges alone."""
     curve, blocks = {blocks.k: nats}, blocks.take(np.arange(blocks.k))
     while (room := blocks.shape - np.minimum(blocks.shape, 1))[:2].any():
-        k, (blocks, _, changes) = blocks.k, merge(code, blocks, *cheapest_merges(code, blocks, workers, room, 0.3))
+        # Far from the shortest code, longer strides will do.
+        k, share = blocks.k, 0.5 if blocks.k > 16 and curve[blocks.k] > 1.005 * nats else 0.3
+        blocks, _, changes = merge(code, blocks, *cheapest_merges(code, blocks, workers, room, share))
         curve |= dict(zip(range(k - 1, 0, -1), (curve[k] + np.cumsum(changes)).tolist(), strict=False))
     return curve
 

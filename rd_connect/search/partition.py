@@ -10,7 +10,7 @@ from rd_connect.models.prices import BARRED, prices_of
 from rd_connect.search import merging
 from rd_connect.search.bundle import empty_bundle
 from rd_connect.search.problem import Problem
-from rd_connect.search.sweep import commit, propose
+from rd_connect.search.sweep import Moves, commit, propose
 
 #: Smaller gains are rounding error.
 _TINY = 1e-7
@@ -19,6 +19,12 @@ _TINY = 1e-7
 def consecutive(labels: Array) -> Array:
     """Labels renumbered to 0..k-1, in their order."""
     return np.asarray((np.cumsum(np.bincount(labels) > 0, dtype=np.uint16) - np.uint16(1))[labels])
+
+
+def siblings(family: Array) -> Array:
+    """The pairs of blocks, shape (m, 2), that `Partition.halved` made of one. The new block is first."""
+    second = np.flatnonzero(np.diff(family) == 0) + 1
+    return np.column_stack([second, second - 1])
 
 
 @dataclass(eq=False)
@@ -53,6 +59,10 @@ class Partition:
         halves = self.labels * 2 + leaving
         return Partition.of(self.problem, halves), np.flatnonzero(np.bincount(halves)) // 2
 
+    def rejoin(self, pairs: Array, limit: Array | float) -> None:
+        """Merge those of `siblings` whose merge changes the code by less than `limit`."""
+        self.merge(pairs, np.full(len(pairs), limit, float), np.full(3, self.k))
+
     def wake(self) -> None:
         """Have the next sweep visit every node."""
         self.margin.fill(-1)
@@ -68,30 +78,27 @@ class Partition:
         nodes = np.flatnonzero(self.margin < 3 * temperature)
         if not len(nodes) or self.shape[:2].max() == 1:
             return 0.0
-        prices, rival = prices_of(problem.code, blocks), np.empty(len(self.labels), np.uint16)
+        prices = prices_of(problem.code, blocks)
         if family is not None:
-            prices.base[:, : self.k][family[:, None] != family] = BARRED
+            prices.base[family[:, None] != family] = BARRED
 
         allowance = np.full(len(nodes), -inertia - _TINY)
         if temperature:
             allowance += temperature * rng.logistic(size=len(nodes))
         shares = problem.workers.shares(problem.entries[nodes] + (8 + self.k // 4))
         # Threads rank against the partition as it stands now, while this one already moves nodes.
-        frozen, margin = self.copy() if len(shares) > 1 else self, np.empty(len(self.labels), np.float32)
+        labels, frozen = self.labels, blocks
+        if len(shares) > 1:
+            labels, frozen = labels.copy(), blocks._replace(cells=blocks.cells.copy())
 
-        def rank(share: slice) -> tuple[Array, Array]:
-            some = nodes[share]
-            propose(problem.links, frozen.labels, frozen.blocks, prices, empty_bundle(blocks), some, rival, margin)
-            hopeful = margin[some] < allowance[share]
-            margin[some[hopeful]] = 0
-            return some[hopeful], allowance[share][hopeful]
+        def rank(share: slice) -> Moves:
+            moves = Moves.of(nodes[share], allowance[share])
+            propose(problem.links, labels, frozen, prices, empty_bundle(blocks), moves)
+            return moves
 
         self.margin[nodes], bundle, before = 0, empty_bundle(blocks), self.nats
-        for hopeful, limit in problem.workers.each(rank, shares):
-            self.nats = commit(
-                problem.code, problem.links, self.labels, blocks, bundle, hopeful, rival, self.margin, limit, self.nats
-            )
-        self.margin[nodes] += margin[nodes]
+        for moves in problem.workers.each(rank, shares):
+            self.nats = commit(problem.code, problem.links, self.labels, blocks, bundle, moves, self.margin, self.nats)
         return before - self.nats
 
     def best_merges(self) -> tuple[Array, Array]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rd_connect.search.partition import Partition
+from rd_connect.search.partition import Partition, siblings
 from rd_connect.search.schedule import Search
 from rd_connect.search.split import Cut, cuts_for
 
@@ -37,9 +37,9 @@ def _split_clearly(search: Search, partition: Partition, cut: Cut) -> Partition:
     """Split the blocks whose halves gain much, and leave every other node where it is."""
     trial, family = partition.halved(cut(partition, search.rng, 16 if partition.k == 1 else 3) > 0)
     trial.sweep(search.rng, inertia=INERTIA, family=family)
-    second = np.flatnonzero(np.diff(family) == 0) + 1
-    volume = np.bincount(partition.labels, partition.problem.entries)[family[second]]
+    pairs = siblings(family)
+    volume = np.bincount(partition.labels, partition.problem.entries)[family[pairs[:, 0]]]
     clear = 10 + np.minimum(0.05 * volume, 0.003 * partition.nats)
-    may_grow = (partition.shape < search.bounds.high)[trial.blocks.side[second]]
-    trial.merge(np.column_stack([second, second - 1]), np.where(may_grow, clear, np.inf), np.full(3, trial.k))
+    may_grow = (partition.shape < search.bounds.high)[trial.blocks.side[pairs[:, 0]]]
+    trial.rejoin(pairs, np.where(may_grow, clear, np.inf))
     return trial if trial.k > partition.k and trial.nats < partition.nats else partition

@@ -1,7 +1,7 @@
 """Finding the shortest of several codes without a whole search for each."""
 
 from rd_connect.search.merging import shortening_merges
-from rd_connect.search.partition import Partition
+from rd_connect.search.partition import Partition, siblings
 from rd_connect.search.schedule import Search
 from rd_connect.search.split import by_degree, cuts_for
 
@@ -9,6 +9,7 @@ from rd_connect.search.split import by_degree, cuts_for
 _SMALL = 20_000
 #: A code that is behind by more than this share is given up.
 _WITHIN_REACH = 0.004
+_MANY, _FAR_BEHIND = 64, 0.01
 
 
 def shortest(searches: list[Search], every: bool) -> Search:
@@ -32,12 +33,16 @@ def _overtakes(search: Search, best: Partition) -> bool:
     """Go on from the leader's partition. What one code finds and another does not is mostly a matter of degrees."""
     problem, bounds = search.best.problem, search.bounds
     own = Partition.of(problem, best.labels)
-    own.merge_all(shortening_merges(problem.code, own.blocks, problem.workers, bounds.low))
     while 2 * own.k <= bounds.high[2] and own.blocks.cells.size < len(problem.links.neighbor):
-        finer = own.halved(by_degree(own, search.rng, 0) > 0)[0]
-        if finer.nats >= own.nats or not bounds.admit(finer.shape):
+        finer, family = own.halved(by_degree(own, search.rng, 0) > 0)
+        # Among so many blocks, no single cut can close a gap that all of them together hardly narrow.
+        if own.k > _MANY and finer.nats > (1 + _FAR_BEHIND) * best.nats + 2 * max(own.nats - finer.nats, 0):
+            return False
+        finer.rejoin(siblings(family), 0.0)
+        if finer.k == own.k or not bounds.admit(finer.shape):
             break
         own = finer
+    own.merge_all(shortening_merges(problem.code, own.blocks, problem.workers, bounds.low))
     if own.nats > (1 + _WITHIN_REACH) * best.nats and bounds.high[2] > bounds.low[2]:
         return False
     search.best = own

@@ -15,8 +15,8 @@ import numpy as np
 from rd_connect.graph import Array
 from rd_connect.search.bounds import MOST_CELLS, Bounds
 from rd_connect.search.merging import cheapest_merges, merged_curve, rate_pairs
-from rd_connect.search.partition import Partition
-from rd_connect.search.split import Cut, by_halves, by_neighbors, cuts_for
+from rd_connect.search.partition import Partition, siblings
+from rd_connect.search.split import Cut, by_halves, by_neighbors, by_neighbors_blocks, cuts_for
 
 
 class Effort(NamedTuple):
@@ -45,7 +45,9 @@ _DIVE_SWEEPS, _DIVE_STEPS = 8, 50
 _HEAT = 1.25
 #: Up to this many blocks, every cut and every single merge is worth a trial.
 _FEW = 64
-#: Up to this many, so is a patient cut.
+#: Up to this many, every new block counts as a gain, and the neighbours' blocks get a cut of their own.
+_SOME = 32
+#: Up to this many, a patient cut is worth a trial too.
 _VERY_FEW = 6
 #: A sweep that gains less than this share of the code is the last of its kind.
 _ROUGH, _FINE, _FINAL = 3e-4, 1e-4, 5e-6
@@ -54,12 +56,14 @@ _ROUGH, _FINE, _FINAL = 3e-4, 1e-4, 5e-6
 def _with_better_cuts(partition: Partition, leaving: Array) -> Partition:
     """Split, but take back the worse half of the cuts unless they pay at once. Sweeps seldom save those."""
     trial, family = partition.halved(leaving)
-    second = np.flatnonzero(np.diff(family) == 0) + 1
-    change = rate_pairs(trial.problem.code, trial.blocks, trial.problem.workers, second, second[:, None] - 1)[:, 0]
-    worst = np.argsort(change, kind="stable")[: len(second) // 2]
-    undone = second[worst[change[worst] < 0]]
-    trial.merge(np.column_stack([undone, undone - 1]), np.full(len(undone), np.inf), np.full(3, trial.k))
-    whole = np.bincount(family[undone], minlength=partition.k) > 0
+    pairs = siblings(family)
+    change = rate_pairs(
+        trial.problem.code, trial.blocks, trial.problem.workers, pairs[:, 0].copy(), pairs[:, 1:].copy()
+    )[:, 0]
+    worst = np.argsort(change, kind="stable")[: len(pairs) // 2]
+    undone = pairs[worst[change[worst] < 0]]
+    trial.rejoin(undone, np.inf)
+    whole = np.bincount(family[undone[:, 0]], minlength=partition.k) > 0
     np.copyto(trial.margin, partition.margin, where=whole.take(partition.labels))
     return trial
 
@@ -83,6 +87,8 @@ class Search:
         self.cycle_while_gaining(cuts_for(self.best))
         if self.effort.cooling and self._gains(self._dive):
             self.cycle_while_gaining(cuts_for(self.best))
+        while 2 < self.best.k <= _SOME and self._gains(partial(self._cycle, by_neighbors_blocks)):
+            self.cycle_while_gaining(cuts_for(self.best))
         # Large blocks can hide a split that a few steps of the power method do not reach.
         while self.best.k <= _VERY_FEW and self._gains(partial(self._cycle, by_neighbors, 5 * self.effort.steps)):
             self.cycle_while_gaining(cuts_for(self.best))
@@ -96,8 +102,11 @@ class Search:
     def _gains(self, step: Callable[[], None]) -> bool:
         before = self.best
         step()
-        # In a dense graph, real blocks can be a tiny share of the code.
-        return before.nats - self.best.nats > self.effort.tolerance * before.nats or self.best.k > 1.15 * before.k
+        # In a dense graph, or beside large blocks, real ones can be a tiny share of the code.
+        return (
+            before.nats - self.best.nats > self.effort.tolerance * before.nats
+            or self.best.k > (1.15 if before.k > _SOME else 1) * before.k
+        )
 
     def cycle_while_gaining(self, cuts: list[Cut], to_beat: float = math.inf) -> None:
         """Stops early once `to_beat` is out of reach."""
@@ -163,7 +172,7 @@ class Search:
     def _dive(self) -> None:
         """Many weak blocks can pay where two do not, so go on splitting whatever the cost."""
         entries, trial = len(self.best.problem.links.neighbor), self.best
-        depth = min(_DIVE_BLOCKS * self.effort.patience, math.sqrt(entries) / 2)
+        depth = min(_DIVE_BLOCKS * self.effort.patience, max(math.sqrt(entries) / 2, 8))
         if 4 * trial.k > depth or (
             trial.nats < (1 - _FAINT) * self.curve[min(self.curve)] and self.effort.patience == 1
         ):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rd_connect.graph import Array
-from rd_connect.kernels import inlined, kernel, subroutine
+from rd_connect.kernels import inlined, kernel, subroutine, summing
 from rd_connect.search.links import Links
 
 
@@ -100,15 +100,16 @@ def _normalize(rows: Rows, height: int, width: int) -> float:
     return whole
 
 
-@subroutine
+@summing
 def _center(rows: Rows, height: int, whole: float) -> None:
     """Take out the pattern that the degrees alone explain, and rescale."""
-    mean, largest = 0.0, 1e-30
+    total, squares = 0.0, 1e-60
     for row in range(height):
-        mean += rows.vector[row] * rows.mass[row] / whole
-        largest = max(largest, abs(rows.vector[row]))
+        total += rows.vector[row] * rows.mass[row]
+        squares += np.float64(rows.vector[row]) ** 2
+    mean, scale = np.float32(total / whole), np.float32(squares**-0.5)
     for row in range(height):
-        rows.vector[row] = (rows.vector[row] - mean) / largest
+        rows.vector[row] = (rows.vector[row] - mean) * scale
 
 
 @subroutine
@@ -125,8 +126,11 @@ def _multiply(rows: Rows, height: int, width: int, whole: float) -> None:
         pull = -rows.diagonal[row] * rows.vector[row]
         for entry in range(rows.start[row], rows.start[row + 1]):
             pull += rows.total[rows.column[entry]] * rows.entry[entry]
-        # Adding the mean mass keeps the vector from settling on a few nodes of low degree.
-        rows.vector[row] = pull / (rows.mass[row] + whole / height)
+        rows.vector[row] = pull
+    # Adding the mean mass keeps the vector from settling on a few nodes of low degree.
+    mean_mass = np.float32(whole / height)
+    for row in range(height):
+        rows.vector[row] /= rows.mass[row] + mean_mass
 
 
 @kernel

@@ -1,5 +1,7 @@
 """Single-node moves."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rd_connect.graph import Array
@@ -10,10 +12,25 @@ from rd_connect.models.prices import BARRED, Prices
 from rd_connect.search.bundle import Bundle, gather_node, transfer
 from rd_connect.search.costs import transfer_cost
 from rd_connect.search.links import Links
-from rd_connect.search.ranking import cheapest, flattery, price_bundle
+from rd_connect.search.ranking import cheapest, flattery, lowest, price_bundle
 
 #: Nats by which one neighbour's move is taken to change a node's margin.
 _NUDGE = 3.0
+
+
+class Moves(NamedTuple):
+    """One entry for each node that a sweep visits."""
+
+    node: Array
+    #: The most nats that its move may cost.
+    allowance: Array
+    #: By how much at least its own block leads the best other one, and which that is.
+    lead: Array
+    rival: Array
+
+    @classmethod
+    def of(cls, nodes: Array, allowance: Array) -> "Moves":
+        return cls(nodes, allowance, np.empty(len(nodes), np.float32), np.empty(len(nodes), np.uint16))
 
 
 @kernel
@@ -23,22 +40,18 @@ def propose(
     blocks: Blocks,
     prices: Prices,
     bundle: Bundle,
-    nodes: Array,
-    rival: Array,
-    margin: Array,
+    moves: Moves,
 ) -> None:
-    """For each of `nodes`, find the best other block, and by how much at least it loses.
-
-    Changes nothing but those nodes' `rival` and `margin`, so threads can share the work.
-    """
-    k, score = len(blocks.size), bundle.score
-    for node in nodes:
+    """Fill in `moves.lead`, and where that is below the allowance `moves.rival`. Threads can share the work."""
+    k, score, width = len(blocks.size), bundle.score, prices.table.shape[1]
+    for index, node in enumerate(moves.node):
         home = signed(labels[node])
         gather_node(links, labels, k, node, bundle)
         price_bundle(prices, bundle, home)
         at_home, score[home] = score[home], BARRED
-        rival[node] = cheapest(score, prices.base.shape[1])
-        margin[node] = score[rival[node]] - at_home - flattery(blocks, bundle, home)
+        moves.lead[index] = lowest(score, width) - at_home - flattery(blocks, bundle, home)
+        if moves.lead[index] < moves.allowance[index]:
+            moves.rival[index] = cheapest(score, width)
 
 
 @kernel
@@ -48,10 +61,8 @@ def commit(
     labels: Array,
     blocks: Blocks,
     bundle: Bundle,
-    nodes: Array,
-    rival: Array,
+    moves: Moves,
     margin: Array,
-    allowance: Array,
     nats: float,
 ) -> float:
     """Move each node to its rival if the exact code grows by less than its `allowance`.
@@ -59,16 +70,18 @@ def commit(
     No block is emptied. Returns the code length `nats` after the moves.
     """
     k = len(blocks.size)
-    for index in range(len(nodes)):
-        node = nodes[index]
-        home, target = signed(labels[node]), signed(rival[node])
+    for index, node in enumerate(moves.node):
+        if not moves.lead[index] < moves.allowance[index]:
+            margin[node] += moves.lead[index]
+            continue
+        home, target = signed(labels[node]), signed(moves.rival[index])
         if blocks.size[home] == 1:
             margin[node] = _NUDGE
             continue
         gather_node(links, labels, k, node, bundle)
         delta = transfer_cost(code, blocks, bundle, home, target)
         margin[node] = delta
-        if delta < allowance[index]:
+        if delta < moves.allowance[index]:
             transfer(blocks, bundle, code.directed, home, target)
             labels[node] = target
             nats += delta

@@ -10,7 +10,7 @@ from rd_connect.search.bundle import empty_bundle
 from rd_connect.search.fit import Setting
 from rd_connect.search.links import restored
 from rd_connect.search.partition import Partition
-from rd_connect.search.sweep import commit
+from rd_connect.search.sweep import Moves, commit
 from rd_connect.workers import Workers
 from tests.kinds import KINDS, random_graph
 
@@ -39,8 +39,9 @@ def test_moves(kind, rng):
         for node in rng.integers(30, size=60):
             home = partition.labels[node]
             others = np.flatnonzero((blocks.side == blocks.side[home]) & (np.arange(blocks.k) != home))
-            rival = np.full(30, rng.choice(others), np.uint16)
-            arguments = empty_bundle(blocks), np.array([node]), rival, partition.margin, np.array([np.inf]), 0.0
+            move = Moves.of(np.array([node]), np.array([np.inf]))
+            move.lead[0], move.rival[0] = 0, rng.choice(others)
+            arguments = empty_bundle(blocks), move, partition.margin, 0.0
             change = commit(problem.code, problem.links, partition.labels, blocks, *arguments)
             after, moves = nats(partition), moves + (partition.labels[node] != home)
             assert change == pytest.approx(after - before, abs=1e-7 + 1e-12 * before)

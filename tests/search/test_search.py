@@ -35,6 +35,27 @@ def test_a_faint_split_inside_strong_blocks():
         assert found.code_length <= rd.code_length(adjacency, truth, "bernoulli").total
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("staff", [300, 600])
+def test_small_kinds_of_nodes_beside_large_ones(staff, seed):
+    """Four groups of people, their ten firms each, and some people without links."""
+    densities = np.zeros((9, 9))
+    densities[:4, :4], densities[:4, 4:8] = 0.001 + np.eye(4) * 12 / staff, np.eye(4) / 10
+    adjacency, truth = rd.generate([staff] * 4 + [10] * 4 + [30], densities, directed=True, seed=seed)
+    result = rd.decompose(adjacency, directed=True, seed=seed)
+    assert result.code_length <= rd.code_length(adjacency, truth, directed=True).total + 1
+    assert "30 nodes had no link" in result.notes[-1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_groups_that_differ_in_a_few_of_their_links(seed):
+    densities = np.zeros((7, 7))
+    densities[:3, :3], densities[:3, 3], densities[:3, 4:] = 0.001 + np.eye(3) / 100, 0.015, np.eye(3) / 160
+    densities[3, 4:] = 0.01
+    adjacency, truth = rd.generate([500] * 3 + [800] + [300] * 3, np.maximum(densities, densities.T), seed=seed)
+    assert rd.decompose(adjacency, seed=seed).code_length <= rd.code_length(adjacency, truth).total + 1
+
+
 def test_many_weak_blocks_are_found_where_two_would_not_pay():
     adjacency, truth = planted([250] * 20, 100 / 5000, 5 / 5000)
     assert rd.code_length(adjacency, truth % 2).total > rd.code_length(adjacency, truth * 0).total - 600
