@@ -144,4 +144,6 @@ def checked_weights(edges: EdgeList, weight: Array, default: float | None, count
 def refuse_direction(reading: Reading, remedy: str) -> None:
     """For a host's undirected graph, which lists an edge's ends in any order."""
     if reading.directed:
-        raise OptionError(f"The graph's edges have no direction. Leave out directed=True, or give {remedy}.")
+        raise OptionError(
+            f"The call or its result is directed, and the graph is not. Give {remedy}, or directed=False."
+        )

@@ -21,10 +21,17 @@ def _of_sets(blocks: list[Set[Hashable]]) -> dict[Hashable, int]:
     return labels
 
 
+def _go_by_position(result: Decomposition, graph: Graph) -> bool:
+    """An array has no names, so its rows stand for another source's nodes in their order."""
+    if len(result._nodes) != graph.n or isinstance(result._nodes, range):
+        return len(result._nodes) == graph.n
+    return isinstance(graph.nodes, range) and not all(str(node).isdigit() for node in result._nodes)
+
+
 def label_of_each(membership: Any, graph: Graph) -> list[Any]:
     """The label that a partition gives to each of the graph's nodes, or None."""
     if isinstance(membership, Decomposition):
-        at = positions_in(membership, graph)
+        at = np.arange(graph.n) if _go_by_position(membership, graph) else positions_in(membership, graph)
         blocks = np.where(at >= 0, membership.membership[at], -1)
         return [None if block < 0 else block for block in blocks.tolist()]
     given: Any = getattr(membership, "membership", membership)

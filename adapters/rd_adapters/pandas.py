@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from rd_adapters.columns import choose_columns, named_ends
+from rd_adapters.columns import Columns, choose_columns, listed, named_ends
 from rd_connect.arrays import read_array
 from rd_connect.edges import EdgeList, as_weights, no_layer
 from rd_connect.errors import InputError
@@ -38,19 +38,43 @@ def read_matrix(frame: Any, reading: Reading) -> EdgeList:
     return read_array(_values(frame), reading, frame.index.tolist(), frame.columns.tolist())
 
 
-def _with_ends_as_columns(frame: Any) -> Any:
+def _columns(frame: Any, reading: Reading) -> Columns:
+    names, numeric = frame.columns.tolist(), [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+    headed = names != list(range(len(names)))
+    return choose_columns(names, numeric, reading, "the DataFrame", headed=headed, remedy=_NAMING_ENDS)
+
+
+def _own_ends(frame: Any, reading: Reading) -> list[Any]:
+    """The two columns that would be taken for the ends, if there are such."""
+    try:
+        return [frame.iloc[:, index] for index in _columns(frame, reading)[:2]]
+    except InputError:
+        return []
+
+
+def _with_ends_as_columns(frame: Any, reading: Reading) -> Any:
     """`groupby` and `stack` leave an edge's ends in the index."""
-    names = frame.columns.tolist()
-    if not named_ends(names) and (frame.index.nlevels > 1 or named_ends([*frame.index.names, *names])):
-        return frame.reset_index(allow_duplicates=True).set_axis(frame.index.to_flat_index())
-    return frame
+    names, levels = frame.columns.tolist(), list(frame.index.names)
+    if named_ends(names):
+        return frame
+    if not named_ends([*levels, *names]):
+        if len(levels) != 2:
+            return frame
+        if ends := _own_ends(frame, reading):
+            if None not in levels and frame.index.is_unique and all(map(pd.api.types.is_numeric_dtype, ends)):
+                raise InputError(
+                    f"The ends of the edges may be the index levels {listed(levels)} or the columns "
+                    f"{listed([end.name for end in ends])}. Call the right two source and target."
+                )
+            return frame
+    return frame.reset_index(allow_duplicates=True).set_axis(frame.index.to_flat_index())
 
 
 def _is_cross_table(frame: Any, reading: Reading) -> bool:
-    """Numbers under labelled rows, in more columns than an edge has."""
+    """Numbers under named rows, with no two columns that stand out as ends."""
     numbers = frame.shape[1] > 3 and all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
-    unnamed = reading.weight in (None, True) and reading.layer is None and not named_ends(frame.columns.tolist())
-    return numbers and unnamed and frame.index.nlevels == 1 and not pd.api.types.is_numeric_dtype(frame.index)
+    named = frame.index.is_unique and frame.index.inferred_type in ("string", "categorical")
+    return numbers and named and reading.weight in (None, True) and not _own_ends(frame, Reading())
 
 
 def read_edges(frame: Any, reading: Reading) -> EdgeList:
@@ -67,11 +91,8 @@ def read_edges(frame: Any, reading: Reading) -> EdgeList:
         return read_matrix(frame[frame.index] if frame.index.is_unique else frame, reading)
     if reading.bipartite and _is_cross_table(frame, reading):
         return read_matrix(frame, reading)
-    frame = _with_ends_as_columns(frame)
-    names = frame.columns.tolist()
-    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
-    headed = names != list(range(len(names)))
-    columns = choose_columns(names, numeric, reading, "the DataFrame", headed=headed, remedy=_NAMING_ENDS)
+    frame = _with_ends_as_columns(frame, reading)
+    names, columns = frame.columns.tolist(), _columns(frame, reading)
     source, target = frame.iloc[:, columns.source], frame.iloc[:, columns.target]
     ends = np.empty(2 * len(frame), source.to_numpy().dtype if source.dtype == target.dtype else object)
     ends[0::2], ends[1::2] = source.to_numpy(ends.dtype), target.to_numpy(ends.dtype)
@@ -95,7 +116,7 @@ def read_edges(frame: Any, reading: Reading) -> EdgeList:
     edges = EdgeList(nodes, numbers[0::2], numbers[1::2], notes=notes, locate=locate)
     if columns.weight is not None:
         weight = frame.iloc[:, columns.weight]
-        plain = numeric[columns.weight] and weight.dtype.kind != "c"
+        plain = pd.api.types.is_numeric_dtype(weight) and weight.dtype.kind != "c"
         values = (
             weight.to_numpy(float, na_value=np.nan)
             if plain

@@ -42,6 +42,22 @@ def test_the_ends_may_be_in_the_index():
     assert (renamed.labels, renamed.notes) == (expected, ("The edges run from column 'who' to 'whom'.",))
 
 
+def test_an_index_that_holds_no_ends_is_passed_over():
+    pairs = pd.DataFrame({"u": [1, 2, 3], "v": [2, 3, 4]})
+    assert rd.decompose(pd.concat({"jan": pairs, "feb": pairs})).nodes == (1, 2, 3, 4)
+    ratings = pairs.assign(rating=5, year=2020).set_axis(list("abc"))
+    assert rd.decompose(ratings, bipartite=True).row_nodes == (1, 2, 3)
+    with pytest.raises(rd.InputError, match="levels 'region', 'shop' or the columns 'u', 'v'"):
+        rd.decompose(pairs.assign(region="x", shop=list("abc")).set_index(["region", "shop"]))
+
+
+def test_an_arrays_rows_stand_for_a_graphs_nodes_in_order(rng):
+    shuffled = nx.relabel_nodes(CLIQUES, dict(enumerate(rng.permutation(36).tolist())))
+    for graph, fitted in ((shuffled, nx.to_numpy_array(shuffled)), (nx.to_numpy_array(NOVEL), NOVEL)):
+        result = rd.decompose(fitted)
+        assert rd.code_length(graph, result).total == pytest.approx(result.code_length)
+
+
 def test_a_cross_table_is_two_modes_wherever_a_graph_is_taken():
     table = pd.DataFrame(np.kron(np.eye(2), np.ones((9, 8))), [f"d{i}" for i in range(18)], list("abcdefghijklmnop"))
     result = rd.decompose_matrix(table)

@@ -102,8 +102,8 @@ def parted_table(table: Table, file: File, reading: Reading, whole: bool = False
             "Name the separator with --delimiter, or skip a title with --skip-rows."
         )
     _refuse_triples(table, file)
-    table = without_totals(table)
     columns = choose_columns(table.names, table.numeric, reading, name, (file.source, file.target), table.headed)
+    table = without_totals(table, columns[:2])
     if file.split is None:
         refuse_lists([cell for index in columns[:2] for cell in sample_column(table, index)], name)
     decimal, guesses = file.decimal, list(table.guesses)

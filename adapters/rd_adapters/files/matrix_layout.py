@@ -7,9 +7,12 @@ from rd_adapters.columns import named_ends, position_of
 from rd_adapters.files.file import File
 from rd_adapters.files.numbers import MISSING, is_number
 from rd_adapters.files.table import Table, open_table
+from rd_adapters.files.totals import PIVOT_TOTAL
 from rd_connect.errors import InputError
 
-_NAMES_HEADER = re.compile(r"(?i)\W*|unnamed: 0|(.*[\W_])?(id|index|name|node|no\.|nr\.?|row|labels?)")
+#: What a column of row names is called: a word of its own, or the end of a longer header.
+_NAMES_WORD = re.compile(r"(?i)\W*(id|index|name|node|row|(row )?labels?|unnamed: 0)?\W*")
+_NAMES_ENDING = re.compile(r"(?i).*[\W_](id|name|no\.|nr)\W*")
 #: In any case.
 TRUTHS = dict.fromkeys(("true", "yes", "x", "✓"), "1") | dict.fromkeys(("false", "no"), "0")
 
@@ -65,13 +68,15 @@ def open_matrix_table(table: Table, file: File) -> Table:
     if file.header is not None:
         return table
     bare = open_table(table.content, replace(file, header=False))
-    first = bare.sample[0].filled
+    first, below = bare.sample[0].filled, {cell.lower() for row in bare.sample[1:] for cell in row.cells}
     headed = (
         not first[0]
         or not all(map(_is_entry, first[1:]))
         or table.names[0] == ""
         or (first == list(map(str, range(len(first)))) and len(first) > 2)
-        or (first[0] == file.source or bool(_NAMES_HEADER.fullmatch(first[0])))
+        or first[0] == file.source
+        or bool(_NAMES_WORD.fullmatch(first[0]))
+        or (any(cell.lower() in TRUTHS for cell in first) and not below & TRUTHS.keys())
         or _counts_up(first[1:], 1900)
     )
     if not headed and not _is_entry(first[0]) and _all_entries(replace(bare, sample=bare.sample[1:]), 0):
@@ -84,18 +89,16 @@ def names_column(table: Table, file: File) -> int | None:
     """The column of row names, if there is one. The entries follow it."""
     if file.source is not None:
         return position_of(file.source, table.names, table.content.name)
-    called_so = table.headed and _NAMES_HEADER.fullmatch(str(table.names[0]))
+    called_so = table.headed and any(form.fullmatch(str(table.names[0])) for form in (_NAMES_WORD, _NAMES_ENDING))
     serial = table.headed and len(table.sample) >= 10 and _counts_up([row.cells[0] for row in table.sample], 0)
     return 0 if called_so or serial or (not _all_entries(table, 0) and not table.numeric[0]) else None
 
 
-def blanks_are_zeros(table: Table, first: int, certain: bool) -> bool:
-    """Where no zero is written, an empty cell is one, unless a few are empty among varied answers.
-
-    `certain` says that the table is of a kind that holds no answers.
-    """
-    cells = [TRUTHS.get(cell.lower(), cell) for row in table.sample for cell in row.cells[first : len(table.names)]]
-    filled = set(cells) - {""}
-    if any(is_number(cell) and not cell.strip("0.,") for cell in filled):
+def blanks_are_zeros(table: Table, first: int, square: bool) -> bool:
+    """Where no zero is written, an empty cell may be one. Among ratings or answers it is not."""
+    cells = {cell for row in table.sample for cell in row.cells[first : len(table.names)]}
+    filled = {TRUTHS.get(cell.lower(), cell) for cell in cells} - {""}
+    if any(is_number(cell) and not re.search("[1-9]", cell) for cell in filled):
         return False
-    return certain or len(filled) == 1 or 2 * cells.count("") >= len(cells)
+    pivot = table.names[0] == "Row Labels" or bool(PIVOT_TOTAL.fullmatch(str(table.names[-1])))
+    return square or pivot or len(filled) == 1

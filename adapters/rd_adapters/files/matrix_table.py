@@ -16,7 +16,7 @@ from rd_adapters.files.file import File
 from rd_adapters.files.matrix_layout import TRUTHS, as_r_writes, blanks_are_zeros, names_column
 from rd_adapters.files.numbers import parse_numbers
 from rd_adapters.files.table import Table
-from rd_adapters.files.totals import PIVOT_TOTAL, ends_in_totals
+from rd_adapters.files.totals import ends_in_totals
 from rd_connect.arrays import read_array
 from rd_connect.edges import EdgeList, not_an_entry
 from rd_connect.errors import InputError
@@ -66,8 +66,7 @@ def read_matrix_table(table: Table, file: File, reading: Reading, square: bool, 
     name, named = table.content.name, 0 if labelled else names_column(table, file)
     first = 0 if named is None else named + 1
     columns = [str(column) if table.headed or square else f"column {column}" for column in table.names[first:]]
-    pivot = bool(columns) and bool(PIVOT_TOTAL.fullmatch(columns[-1]))
-    zeros = blanks_are_zeros(table, first, square or pivot) if file.blank is None else file.blank == "zero"
+    zeros = blanks_are_zeros(table, first, square) if file.blank is None else file.blank == "zero"
     matrix, rows, blanks = _read_entries(table, file, named, "0" if zeros else "")
 
     guesses = [*table.guesses, "no row names" if named is None else f"row names in column {named + 1}"]
@@ -84,6 +83,8 @@ def read_matrix_table(table: Table, file: File, reading: Reading, square: bool, 
         if (most := Counter(names).most_common(1)[0])[1] > 1:
             raise InputError(f"{name} has {most[1]} rows or columns called {most[0]!r}. Give each a name of its own.")
     note = f"Read {name} as: {'an adjacency matrix' if square else 'a matrix'}, {', '.join(guesses)}."
+    if file.blank is None and blanks and 2 * np.isnan(matrix.data).sum() > len(rows) * len(columns):
+        note += " Most cells are empty: if that means none rather than unknown, these blocks are wrong."
     if square:
         rows = columns if named is None else rows
         matrix, columns = _aligned(matrix, rows, columns if table.headed else rows, name), rows

@@ -13,9 +13,10 @@ from rd_connect.errors import InputError
 from rd_connect.graph import Array
 
 MISSING = ("", "na", "nan", "n/a", "#n/a", "null", "none", "<na>")
-_NUMBER = re.compile(r"[+\-−]?(\d[\d.,]*|[.,]\d+)([eE][+\-]?\d+)?")
+_CURRENCIES = "$¢£¥฿₠-₿"
+_NUMBER = re.compile(rf"[+\-−]?[{_CURRENCIES}]?(\d[\d.,]*|[.,]\d+)([eE][+\-]?\d+)?(\s?[{_CURRENCIES}%])?")
 #: A currency sign before or after a number, or a percent sign after it.
-_UNIT = r"^([+\-−]?)\p{Sc}[\s\xa0]?|(\d)[\s\xa0\x{202f}]?[\p{Sc}%]$"
+_UNIT = rf"^([+\-−]?)[{_CURRENCIES}]\pZ?|(\d)\pZ?[{_CURRENCIES}%]$"
 _SPACERS = " '’\xa0\u202f"
 
 
@@ -36,7 +37,7 @@ def _without_units(cells: Any) -> Any:
 
 
 def _refuse_mixed_units(cells: Any, describe: Callable[[int], str]) -> None:
-    units = pc.struct_field(pc.extract_regex(cells, r"(?P<unit>[\p{Sc}%])"), 0)
+    units = pc.struct_field(pc.extract_regex(cells, f"(?P<unit>[{_CURRENCIES}%])"), 0)
     if len(found := pc.unique(units.drop_null())) > 1:
         raise InputError(
             f"The amounts are in {found[0].as_py()}, but the one at {describe(pc.index(units, found[1]).as_py())} "

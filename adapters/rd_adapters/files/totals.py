@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rd_adapters.files.records import QuoteError, Record, records
+from rd_adapters.files.records import QuoteError, records
 from rd_adapters.files.table import Table
 
 #: What spreadsheets call a pivot table's margins, which may be means as well as sums.
@@ -30,16 +30,8 @@ def ends_in_totals(matrix: Any, names: Sequence[str]) -> bool:
     return bool(PIVOT_TOTAL.fullmatch(names[-1]) or np.allclose(2 * last, known.sum(axis=0), rtol=0.005))
 
 
-def _adds_up(last: Record, above: Sequence[Record]) -> bool:
-    for index, cell in enumerate(last.cells if len(above) > 2 else ()):
-        with suppress(ValueError, IndexError):
-            if float(cell) >= 0.999 * sum(float(row.cells[index]) for row in above) > 0:
-                return True
-    return False
-
-
-def without_totals(table: Table) -> Table:
-    """The table up to a last row that is called a total, and either leaves cells empty or holds a sum."""
+def without_totals(table: Table, ends: Sequence[int]) -> Table:
+    """The table up to a last row that is called a total, and has no two nodes in the columns `ends`."""
     first = max(table.start, table.end - _TAIL_BYTES)
     with open(table.content.path, "rb") as file:
         file.seek(first)
@@ -47,11 +39,10 @@ def without_totals(table: Table) -> Table:
     start = max(tail.rfind(b"\n"), tail.rfind(b"\r")) + 1
     with suppress(QuoteError, UnicodeError):
         for last in records(tail[start:].decode(errors="replace"), table.dialect) if table.headed and start else ():
-            word = next(filter(None, last.cells))
-            above = [row for row in table.sample if row.filled != last.filled]
-            gaps = sum(map(bool, last.cells)) < min((sum(map(bool, row.cells)) for row in above[:5]), default=0)
-            is_node = any(word in row.cells for row in above)
-            if _TOTAL.fullmatch(word) and not is_node and (gaps or _adds_up(last, above)):
+            names = [last.cells[index] if index < len(last.cells) else "" for index in ends]
+            no_edge = not all(names) or all(map(_TOTAL.fullmatch, names))
+            if no_edge and _TOTAL.fullmatch(next(filter(None, last.cells))):
+                above = [row for row in table.sample if row.filled != last.filled]
                 guess = f"the totals on line {table.content.line_at(first + start)} skipped"
                 return replace(table, end=first + start, sample=above, guesses=(*table.guesses, guess))
     return table

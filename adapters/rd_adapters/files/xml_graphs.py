@@ -20,9 +20,10 @@ from rd_connect.errors import InputError
 from rd_connect.options import Reading
 
 _TITLES = {"graphml": "GraphML", "gexf": "GEXF"}
+_YED_LABELS = ("y:NodeLabel", "y:EdgeLabel")
 _WAYS: dict[str, Way] = {
     **dict.fromkeys(("directed", "true", "1"), "directed"),
-    **dict.fromkeys(("undirected", "false", "0"), "undirected"),
+    **dict.fromkeys(("undirected", "false", "0", "mixed"), "undirected"),
     "mutual": "mutual",
 }
 _CONVERSIONS: dict[str, Callable[[str], object]] = {
@@ -53,10 +54,11 @@ class _Document:
         self._keys: dict[tuple[str, str], _Key] = {("edge", "weight"): _Key("weight", "double", ("edge",))}
         #: The open elements, each with its XML attributes and with what it stands for.
         self._open: list[tuple[str, dict[str, str], Any]] = [("", {}, None)]
-        self._text: list[str] = []
+        #: The pieces of text in each of those.
+        self._texts: list[list[str]] = [[]]
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
-        self.parser.CharacterDataHandler, self.parser.EntityDeclHandler = self._text.append, self._entity
+        self.parser.CharacterDataHandler, self.parser.EntityDeclHandler = self._characters, self._entity
 
     def _fault(self, fault: str, remedy: str = "Correct it") -> InputError:
         return InputError(f"Line {self.parser.CurrentLineNumber} of {self._name} {fault}. {remedy}.")
@@ -64,25 +66,27 @@ class _Document:
     def _entity(self, *_: object) -> None:
         raise self._fault("declares an XML entity, which is not allowed", "Write its text out")
 
+    def _characters(self, text: str) -> None:
+        self._texts[-1].append(text)
+
     def _start(self, tag: str, given: dict[str, str]) -> None:
         if len(self._open) > limits.XML_DEPTH:
             raise self._fault(f"is nested more than {limits.XML_DEPTH} deep", "Export the graph again")
         if tag == "hyperedge":
             raise self._fault("starts a hyperedge", "Export a graph whose edges have two ends")
-        self._text.clear()
+        self._texts.append([])
         begin = {"graph": self._graph, "node": self._node, "edge": self._edge, "key": self._key, "attribute": self._key}
         self._open.append((tag, given, begin[tag](given) if tag in begin else None))
 
     def _end(self, tag: str) -> None:
-        given, text = self._open.pop()[1], "".join(self._text)
-        self._text.clear()
+        given, text = self._open.pop()[1], "".join(self._texts.pop())
         if tag == "default" and isinstance(key := self._open[-1][2], _Key):
             for owner in key.owners:
                 self.defaults[owner][key.name] = self._converted(text, key)
-        if tag not in ("data", "attvalue", "y:NodeLabel"):
+        if tag not in ("data", "attvalue", *_YED_LABELS):
             return
         owner, _, values = next((held for held in self._open[::-1] if held[0] in self.defaults), self._open[0])
-        if tag == "y:NodeLabel" and owner and text.strip():
+        if tag in _YED_LABELS and owner and text.strip():
             values.setdefault("label", text.strip())
         elif owner and (text := given.get("value", text)).strip():
             identifier = given.get("key", given.get("for", given.get("id", "")))
@@ -122,8 +126,8 @@ class _Document:
         return key
 
     def _node(self, given: dict[str, str]) -> dict[str, object]:
-        if not given.get("id") or given["id"] in self.nodes:
-            raise self._fault("has a node without an id of its own")
+        if not given.get("id"):
+            raise self._fault("has a node without an id")
         return self.nodes.setdefault(given["id"], {"label": given["label"]} if "label" in given else {})
 
     def _edge(self, given: dict[str, str]) -> dict[str, object]:

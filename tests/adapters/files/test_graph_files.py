@@ -41,6 +41,15 @@ def test_graphml_keeps_parallel_edges_defaults_and_direction(path):
     assert edges.attributes == {"color": ["blue", "red"]}
 
 
+def test_yed_labels(path):
+    def drawn(kind, text):
+        return f'<data key="d"><y:Shape> <y:{kind}Label>{text}<y:LabelModel/></y:{kind}Label> </y:Shape></data>'
+
+    graph = f'<node id="n0">{drawn("Node", "Ann")}</node><edge source="n0" target="n1">{drawn("Edge", "pays")}</edge>'
+    edges = read(path, f'<graphml><key id="d"/><graph>{graph}</graph></graphml>', layer="label")
+    assert (edges.attributes, edges.layers) == ({"label": ["Ann", None]}, ["pays"])
+
+
 def test_a_gexf_weight_is_one_unless_it_is_given(path):
     edges = '<edge source="a" target="b" kind="x"/><edge source="b" target="c" weight="2.5" kind="y"/>'
     found = read(path, gexf(edges), weight=True, layer="kind")
@@ -59,7 +68,7 @@ def test_a_mutual_edge_is_one_edge_or_two_arcs(path):
     [
         (gexf('\n<edge source="a" target="b" weight="high"/>'), "Line 2.*'high'"),
         (gexf('<edge source="a" target="b"/>\n<edge source="a" target="c" type="directed"/>'), "mixed at line 2"),
-        ('<graphml><graph><node id="a"/>\n<node id="a"/></graph></graphml>', "Line 2.*id of its own"),
+        ('<graphml><graph><node id="a"/>\n<node/></graph></graphml>', "Line 2.*without an id"),
         ('<graphml><graph><node id="a"><data key="x">1</data></node></graph></graphml>', "'x', which is not declared"),
         ("<graphml><graph><hyperedge/></graph></graphml>", "hyperedge"),
         (

@@ -27,7 +27,7 @@ def matrix(path, text, **settings):
 @pytest.mark.parametrize(
     "text",
     [
-        "Name,p,q,r\na,2,,\nb,,1,\n",
+        "Row Labels,p,q,r\na,2,,\nb,,1,\n",
         "Name,p,q,r\na,2,0,0\nb,no,x,0\n",
         "Count of Event,Column Labels,,,\nRow Labels,p,q,r,Grand Total\na,2,,,2\nb,,1,,1\nGrand Total,2,1,,3\n",
         "who,p,q,r,All\na,2,0,0,2\nb,0,1,0,1\nAll,2,1,0,3\n",
@@ -40,20 +40,28 @@ def test_pivot_tables(text, path):
 
 def test_a_node_may_be_called_total(path):
     assert matrix(path, "firm,p,q\nBP,1,0\nShell,0,1\nTotal,5,0\n")[:2] == ("BP Shell Total p q", 7)
-    assert rows(read(path, ORDERS + "Total,oil,5\n"))[-1] == ("Total", "oil")
+    for amount in ("9", ""):
+        assert rows(read(path, f"{ORDERS}Total,oil,{amount}\n"))[-1] == ("Total", "oil")
 
 
 def test_a_few_empty_answers_are_unobserved_unless_the_caller_knows_better(path):
     text = "Name,p,q\na,2,\nb,4,1\n"
     assert (matrix(path, text)[2], matrix(path, text, blank="zero")[2]) == (1, 3 / 4)
     assert matrix(path, "Name,p,q\na,x,\nb,x,x\n")[2] == 3 / 4
-    assert matrix(path, "Name,p,q,r\na,2,,\nb,,1,\n", blank="unobserved")[2] == 1
+    assert matrix(path, "Name,p,q\na,x,\nb,x,x\n", blank="unobserved")[2] == 1
+    assert matrix(path, "Name,p,q,r\na,2,,\nb,,1,\n")[2] == 1
+    assert "Most cells are empty" in rd.decompose_matrix(path).notes[0]
 
 
 @pytest.mark.parametrize(
     ("text", "settings", "names"),
     [
         ("Respondent ID,p,q\n17,1,2\n40,3,4\n", {}, "17 40 p q"),
+        ("Name:,p,q\n17,1,2\n40,3,4\n", {}, "17 40 p q"),
+        ("Gini index,gdp\n1,2\n3,4\n", {}, "row 1 row 2 Gini index gdp"),
+        ("district,yes,no\na,1,2\nb,3,4\n", {}, "a b yes no"),
+        ("Savile Row,1,2\nb,3,4\n", {}, "Savile Row b column 2 column 3"),
+        ("p,q\n100%,200%\n300%,400%\n", {}, "row 1 row 2 p q"),
         ("Name,2024,2025\na,1,2\nb,3,4\n", {}, "a b 2024 2025"),
         ("Town,2022,2023,2024,2025\na,1,2,0,0\nb,3,4,0,0\n", {}, "a b 2022 2023 2024 2025"),
         ("Timestamp,Who,p,q\n10:00,a,1,2\n10:01,b,3,4\n", {"source": "Who"}, "a b p q"),
