@@ -45,8 +45,8 @@ _DIVE_SWEEPS, _DIVE_STEPS = 8, 50
 _HEAT = 1.25
 #: Up to this many blocks, every cut and every single merge is worth a trial.
 _FEW = 64
-#: Up to this many, every new block counts as a gain, and the neighbours' blocks get a cut of their own.
-_SOME = 32
+#: Up to this many, the neighbours' blocks get a cut of their own, and a new block that gains so many nats counts.
+_SOME, _CLEAR = 32, 30
 #: Up to this many, a patient cut is worth a trial too.
 _VERY_FEW = 6
 #: A sweep that gains less than this share of the code is the last of its kind.
@@ -102,11 +102,10 @@ class Search:
     def _gains(self, step: Callable[[], None]) -> bool:
         before = self.best
         step()
+        gain = before.nats - self.best.nats
         # In a dense graph, or beside large blocks, real ones can be a tiny share of the code.
-        return (
-            before.nats - self.best.nats > self.effort.tolerance * before.nats
-            or self.best.k > (1.15 if before.k > _SOME else 1) * before.k
-        )
+        clear_block = before.k < self.best.k <= _SOME and gain > _CLEAR
+        return gain > self.effort.tolerance * before.nats or self.best.k > 1.15 * before.k or clear_block
 
     def cycle_while_gaining(self, cuts: list[Cut], to_beat: float = math.inf) -> None:
         """Stops early once `to_beat` is out of reach."""
