@@ -1,5 +1,7 @@
 """Random graphs of every kind that the codes take."""
 
+from itertools import combinations
+
 import numpy as np
 
 from rd_connect.build import build_graph
@@ -49,3 +51,23 @@ def random_edges(rng, n, rows, weights=None, layers=0, gaps=False, **options):
 def random_graph(rng, n, rows, **kind):
     edges, options = random_edges(rng, n, rows, **kind)
     return build_graph(edges, Reading(**options))
+
+
+CHOICES = {
+    "k": [3],
+    "k_max": [4],
+    "model": ["bernoulli", "poisson", "degree-corrected"],
+    "method": ["sampled", "distance", "paper"],
+    "directed": [True, False],
+    "bipartite": [True],
+    "weight": ["weight"],
+    "parallel": ["count"],
+    "layer": ["kind"],
+    "regularity": [True],
+    "previous": ["itself"],
+}
+
+
+def pairs_of_options(choices):
+    singles = [(name, value) for name, values in choices.items() for value in values]
+    return [dict(pair) for pair in combinations(singles, 2) if pair[0][0] != pair[1][0]]

@@ -1,7 +1,6 @@
 """Each pair of options, on each kind of source, works or is refused by name."""
 
 import re
-from itertools import combinations
 
 import igraph
 import networkx as nx
@@ -9,21 +8,7 @@ import numpy as np
 import pytest
 
 import rd_connect as rd
-
-CHOICES = {
-    "k": [3],
-    "k_max": [4],
-    "model": ["bernoulli", "poisson", "degree-corrected"],
-    "method": ["sampled", "distance", "paper"],
-    "directed": [True, False],
-    "bipartite": [True],
-    "weight": ["weight"],
-    "parallel": ["count"],
-    "layer": ["kind"],
-    "regularity": [True],
-    "previous": ["itself"],
-}
-SINGLES = [(name, value) for name, values in CHOICES.items() for value in values]
+from tests.kinds import CHOICES, pairs_of_options
 
 
 @pytest.mark.parametrize("kind", ["networkx", "igraph", "frame", "file", "array"])
@@ -43,7 +28,7 @@ def test_pairs_of_options(kind, rng, tmp_path):
         "array": array,
     }[kind]
     worked = 0
-    for options in (dict(pair) for pair in combinations(SINGLES, 2) if pair[0][0] != pair[1][0]):
+    for options in pairs_of_options(CHOICES):
         if kind == "array" and "weight" in options:
             options["weight"] = True
         try:

@@ -71,6 +71,8 @@ def traits(attributes: Mapping[str, Sequence[object]], membership: Array, k: int
     """For each block, phrases for what is over-represented in it, the most surprising first."""
     found: Found = []
     for name, column in attributes.items():
+        if all(value is column[0] for value in column):
+            continue
         # A list, such as a node's tags, counts for each of its items.
         items = [
             (block, item)

@@ -22,6 +22,8 @@ class Nodes:
 
     def __post_init__(self) -> None:
         self.columns = {key: [] for key in self.keys}
+        # Nodes with the same labels share one list.
+        self._label_lists: dict[tuple[str, ...], list[str]] = {}
 
     @property
     def returned(self) -> str:
@@ -31,8 +33,8 @@ class Nodes:
 
     def extend(self, ids: Sequence[str], values: Sequence[Sequence[Any]]) -> None:
         self.ids += ids
-        for column, more in zip(self.columns.values(), zip(*values, strict=True), strict=False):
-            column += more
+        for (key, column), more in zip(self.columns.items(), zip(*values, strict=True), strict=False):
+            column += (self._label_lists.setdefault(tuple(own), own) for own in more) if key == LABELS else more
 
     def drop_repeats(self) -> None:
         """A scan is no snapshot, and can meet a node twice."""

@@ -1,9 +1,12 @@
 """A database with several labels and types, and analyses that come and go."""
 
+import re
+
 import pytest
 
 import rd_connect as rd
 from rd_adapters import neo4j as connector
+from tests.kinds import CHOICES, pairs_of_options
 from tests.support import planted
 
 GRAPH, _ = planted([40, 30], 0.5, 0.02)
@@ -57,3 +60,26 @@ def test_slips_in_connecting_and_reading(db, shop, cli, monkeypatch):
     assert ("line 2" in message, "return two nodes" in message) == (False, True)
     monkeypatch.delenv("NEO4J_PASSWORD")
     assert "none was given" in cli.error("status")
+
+
+def test_pairs_of_options(db):
+    """Each sync also starts from what the pair before it left."""
+    db.put(rd.generate([14], [[0.3]], directed=True)[0] * 2, directed=True)
+    db.ask("MATCH (a:Person), (b:Person) WHERE b.key = a.key + 1 CREATE (a)-[:LIKES {w: 1 + a.key % 3}]->(b)")
+    choices = {name: values for name, values in CHOICES.items() if name not in ("weight", "layer", "previous")}
+    choices |= {"weight": ["w"], "layer_by_type": [True], "member_links": [True], "id_property": ["key"]}
+    choices |= {"query": ["MATCH (source)-[r]->(target) RETURN source, target, r.w AS w, type(r) AS type"]}
+    worked = 0
+    for options in pairs_of_options(choices):
+        try:
+            result = connector.sync(db.driver, effort="quick", **options).result
+        except rd.OptionError as error:
+            message = str(error)
+        else:
+            worked += 1
+            sizes, links = db.reduced()
+            assert (db.status(), sorted(size for _, size in sizes)) == (["complete"], sorted(result.sizes)), options
+            assert sum(edges for *_, edges in links) == db.one("MATCH (r:RDRun) RETURN r.edges"), options
+            continue
+        assert re.search("|".join(name.partition("_")[0] for name in options), message), (options, message)
+    assert worked > 120
