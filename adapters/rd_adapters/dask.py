@@ -5,8 +5,9 @@ so a worker's death costs only time.
 """
 
 import logging
+import multiprocessing
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
@@ -49,9 +50,23 @@ class _Runner:
         return [result for result, _ in outcomes]
 
 
+def _require_guarded_script() -> None:
+    """A spawned process imports the running script. If that starts a cluster again, Dask may hang."""
+    probe = multiprocessing.get_context("spawn").Process()
+    with suppress(RuntimeError):  # Raised in the probe itself, if the script takes it this far.
+        probe.start()
+        probe.join()
+    if probe.exitcode != 0:
+        raise RDError(
+            "Dask's local workers import the running script, and that failed. "
+            'Save it as a file, and put the call under: if __name__ == "__main__":'
+        )
+
+
 def _local_client(threads: int, folder: Path, stack: ExitStack) -> Any:
     import distributed
 
+    _require_guarded_script()
     cluster = distributed.LocalCluster(
         n_workers=min(threads, 8),
         threads_per_worker=1,
@@ -92,11 +107,6 @@ def cluster(wanted: Any, threads: int, folder: Path) -> Iterator[_Runner]:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except OptionError:
             raise
-        except RuntimeError as error:
-            raise RDError(
-                f"Dask did not start ({str(error).strip()[:60]}). Its local workers import the running script, "
-                'so put the call under: if __name__ == "__main__":'
-            ) from None
         except (OSError, ValueError) as error:
             raise RDError(
                 f"No Dask scheduler with workers answers at {wanted} ({error}). Check the address, or use --dask local."

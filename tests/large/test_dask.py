@@ -97,5 +97,5 @@ def test_a_script_without_a_main_guard_is_told(tmp_path):
     script.write_text(
         "import rd_connect as rd\nrd.decompose(rd.generate([9], [[1]])[0], method='sampled', dask='local')"
     )
-    failed = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    failed = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
     assert 'put the call under: if __name__ == "__main__":' in failed.stderr
