@@ -9,6 +9,7 @@ from rd_connect.search.split import by_degree, cuts_for
 _SMALL = 20_000
 #: A code that is behind by more than this share is given up.
 _WITHIN_REACH = 0.004
+#: Above so many blocks, one that is this far behind after its first cut is given up at once.
 _MANY, _FAR_BEHIND = 64, 0.01
 
 

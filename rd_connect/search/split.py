@@ -83,12 +83,8 @@ def _best_thresholds(partition: Partition) -> tuple[Array, Array]:
 
 def by_degree(partition: Partition, rng: np.random.Generator, steps: int) -> Array:
     """At the degree that parts the block best, however unevenly. Where none stands out, at the mean."""
-    links, blocks, classes, labels = (
-        partition.problem.links,
-        partition.blocks,
-        partition.problem.classes,
-        partition.labels,
-    )
+    links, classes = partition.problem.links, partition.problem.classes
+    blocks, labels = partition.blocks, partition.labels
     means = blocks.powers[..., 0] / blocks.size[:, None]
     widest = ((blocks.powers[..., 1] / blocks.size[:, None] - means**2) / (means + 1e-9)).argmax(axis=1)
     last, gain = _best_thresholds(partition)
