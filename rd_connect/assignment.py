@@ -15,7 +15,7 @@ from rd_connect.models.codings import Coding, shortest_length
 from rd_connect.models.observations import Treatment, observe
 from rd_connect.models.prices import prices_of
 from rd_connect.reduced import Reduced, reduce_graph
-from rd_connect.rereading import positions_in
+from rd_connect.rereading import picked, positions_in
 from rd_connect.result import Decomposition
 from rd_connect.search.assess import assess
 from rd_connect.search.links import UNLABELLED, canonical_order, links_of, restored
@@ -69,7 +69,7 @@ def assign(result: Decomposition, graph: Graph) -> Decomposition:
     if not saved.edges.any():
         raise InputError("The result has no edges to compare new nodes with. Fit a graph that has.")
     graph, at = _with_layers(graph, saved), positions_in(result, graph)
-    known = (at >= 0) & (result.membership[at] >= 0)
+    known = picked(result.membership, at) >= 0
     if not known.any():
         raise InputError("No node of the graph has a block in the result. Give the new nodes' links to some that have.")
     coding = Coding(

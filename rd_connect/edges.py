@@ -102,6 +102,13 @@ def attribute_values(
     return edges
 
 
+def node_attributes(
+    reading: Reading, present: Iterable[str], values: Callable[[str], Sequence[object]]
+) -> dict[str, Sequence[object]]:
+    """A host's attributes that the caller named. The others stay empty: only an error lists them."""
+    return {name: values(name) if name in reading.attributes else () for name in present if reading.attributes}
+
+
 def no_attribute(name: str, present: Iterable[str]) -> InputError:
     others = ", ".join(repr(other) for other in present if other != name)
     remedy = f"Name one of: {others}" if others else "Check the name; a table of edges needs one of nodes (--nodes)"

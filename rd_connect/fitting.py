@@ -52,11 +52,9 @@ def require_room(edges: int, reading: Reading) -> None:
 
 
 def _start(previous: Previous | None, reading: Reading, fitting: Fitting) -> Start | None:
-    if previous is not None and len(np.unique(previous.blocks)) > _MOST_EARLIER_BLOCKS:
+    if previous is None or len(np.unique(previous.blocks)) > _MOST_EARLIER_BLOCKS:
         return None
-    return (
-        None if previous is None else Start(previous.blocks, previous.same_options(recorded_options(reading, fitting)))
-    )
+    return Start(previous.blocks, previous.same_options(recorded_options(reading, fitting)))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 
 from rd_connect.errors import InputError, OptionError
 from rd_connect.graph import Array, Graph
-from rd_connect.rereading import positions_in
+from rd_connect.rereading import picked, positions_in
 from rd_connect.result import Decomposition
 
 
@@ -32,8 +32,7 @@ def label_of_each(membership: Any, graph: Graph) -> list[Any]:
     """The label that a partition gives to each of the graph's nodes, or None."""
     if isinstance(membership, Decomposition):
         at = np.arange(graph.n) if _go_by_position(membership, graph) else positions_in(membership, graph)
-        blocks = np.where(at >= 0, membership.membership[at], -1)
-        return [None if block < 0 else block for block in blocks.tolist()]
+        return [None if block < 0 else block for block in picked(membership.membership, at).tolist()]
     given: Any = getattr(membership, "membership", membership)
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise OptionError(

@@ -12,7 +12,7 @@ from rd_connect.errors import InputError, OptionError
 from rd_connect.folder import load
 from rd_connect.graph import Array, Graph
 from rd_connect.membership import label_of_each
-from rd_connect.rereading import positions_in
+from rd_connect.rereading import picked, positions_in
 from rd_connect.result import Decomposition
 
 
@@ -29,10 +29,6 @@ class Previous:
         if self.options is None:
             return True
         return all(self.options.get(name) == value for name, value in options.items() if name != "attributes")
-
-
-def _picked(values: Array, positions: Array) -> Array:
-    return np.where(positions >= 0, values[positions], -1)
 
 
 def _numbered(labels: list[Any]) -> Array:
@@ -54,7 +50,7 @@ def previous_for(given: Any, graph: Graph) -> Previous | None:
             raise OptionError("Only one of the graph and the previous result is bipartite. Read both the same way.")
         at = positions_in(given, graph)
         found = Previous(
-            _picked(given.membership, at), _picked(given.community_membership, at), given._provenance.options
+            picked(given.membership, at), picked(given.community_membership, at), given._provenance.options
         )
     else:
         found = Previous(_numbered(label_of_each(given, graph)), np.full(graph.n, -1), None)

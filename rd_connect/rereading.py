@@ -38,6 +38,11 @@ def positions_in(result: Decomposition, graph: Graph) -> Array:
     return at
 
 
+def picked(numbers: Array, at: Array) -> Array:
+    """A result's numbers at the positions from `positions_in`, with -1 where it has no such node."""
+    return np.where(at >= 0, numbers[at], -1)
+
+
 def _positions(known: Sequence[Hashable], known_sides: Array, graph: Graph) -> Array:
     """A file's "7" is the number 7."""
     if not isinstance(known, TextNames) and not isinstance(graph.nodes, TextNames):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import rd_connect as rd
-from rd_connect.edges import EdgeList, as_weights, attribute_values, no_attribute, refuse_direction
+from rd_connect.edges import EdgeList, as_weights, attribute_values, no_attribute, node_attributes, refuse_direction
 from rd_connect.errors import InputError, OptionError
 from rd_connect.graph import Array
 from rd_connect.options import Reading, parse
@@ -60,7 +60,7 @@ def read_edges(graph: Any, reading: Reading) -> EdgeList:
         refuse_direction(reading, "graph.as_directed()")
     ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
     side = _sides(graph) if reading.bipartite else None
-    attributes = {name: graph.vs[name] for name in graph.vs.attributes() if reading.attributes}
+    attributes = node_attributes(reading, graph.vs.attributes(), lambda name: graph.vs[name])
     nodes = _nodes(graph)
     edges = EdgeList(nodes, ends[0::2], ends[1::2], directed=graph.is_directed(), side=side, attributes=attributes)
     if "name" in graph.vs.attributes() and isinstance(nodes, range):

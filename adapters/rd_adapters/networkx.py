@@ -1,13 +1,14 @@
 """NetworkX graphs."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 import rd_connect as rd
-from rd_connect.edges import EdgeList, attribute_values, no_attribute, refuse_direction
+from rd_connect.edges import EdgeList, attribute_values, no_attribute, node_attributes, refuse_direction
 from rd_connect.errors import InputError
 from rd_connect.graph import Array
 from rd_connect.options import Reading
@@ -46,13 +47,15 @@ def read_edges(graph: Any, reading: Reading) -> EdgeList:
     rows = list(graph.edges(data=True))
     source, target = (np.fromiter((index[row[end]] for row in rows), np.int32, len(rows)) for end in (0, 1))
     side = _sides(graph) if reading.bipartite else None
-    attributes = {name: _node_values(graph, name) for name in (_node_attributes(graph) if reading.attributes else ())}
+    attributes = node_attributes(
+        reading, _attribute_names(graph) if reading.attributes else (), partial(_node_values, graph)
+    )
     edges = EdgeList(nodes, source, target, directed=graph.is_directed(), side=side, attributes=attributes)
     present = set().union(*(row[2] for row in rows))
     return attribute_values(edges, reading, present, lambda name: [row[2].get(name) for row in rows])
 
 
-def _node_attributes(graph: Any) -> list[str]:
+def _attribute_names(graph: Any) -> list[str]:
     return list(dict.fromkeys(name for _, data in graph.nodes(data=True) for name in data))
 
 
@@ -63,8 +66,8 @@ def _node_values(graph: Any, name: str) -> list[object]:
 def read_partition(graph: Any, given: Any) -> Any:
     if not isinstance(given, str):
         return given
-    if given not in _node_attributes(graph):
-        raise no_attribute(given, _node_attributes(graph))
+    if given not in _attribute_names(graph):
+        raise no_attribute(given, _attribute_names(graph))
     return dict(zip(graph, _node_values(graph, given), strict=True))
 
 

@@ -81,9 +81,8 @@ fitting_flags: Flags = stacked(
 
 json_flag: Flags = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of the summary.")
 progress_flag: Flags = click.option("--progress/--no-progress", default=True, help="Report progress on standard error.")
-folder_flag: Flags = click.option("-o", "--output", metavar="FOLDER", type=PATH, help="Write a result folder.")
 output_flags: Flags = stacked(
-    folder_flag,
+    click.option("-o", "--output", metavar="FOLDER", type=PATH, help="Write a result folder."),
     click.option("--report", metavar="FILE", type=PATH, help="Write a report, as one HTML file."),
     json_flag,
     progress_flag,

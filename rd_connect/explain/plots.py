@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from rd_connect.explain.communities import link_ends
 from rd_connect.explain.layout import block_positions
 from rd_connect.graph import Array, Graph
-from rd_connect.rereading import positions_in, read_as_before
+from rd_connect.rereading import picked, positions_in, read_as_before
 from rd_connect.result import Decomposition, require_result
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart; then grey for all the rest.
@@ -52,8 +52,7 @@ def _axis_blocks(result: Decomposition) -> list[Array]:
 
 def _binned(result: Decomposition, graph: Graph, blocks: list[Array]) -> Array:
     """The mean entry of the graph's matrix in each bin."""
-    at = positions_in(result, graph)
-    membership, bins, widths = np.where(at >= 0, result.membership[at], -1), [], []
+    membership, bins, widths = picked(result.membership, positions_in(result, graph)), [], []
     for order in blocks:
         rank = np.full(result.k + 1, -1)
         rank[order] = np.arange(len(order))

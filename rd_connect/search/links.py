@@ -128,8 +128,7 @@ def _transpose(
 
 def links_of(seen: Observations, order: Array) -> Links:
     """The lists of a graph whose node `order[i]` is renamed i, each sorted by neighbour."""
-    rank = np.empty(len(order), np.uint32)
-    rank[order] = np.arange(len(order))
+    rank = restored(np.arange(len(order), dtype=np.uint32), order)
     start = np.r_[0, np.cumsum(seen.entries[order])]
     plain = seen.value is None and seen.channels == 1
     loose, (neighbor, origin) = (

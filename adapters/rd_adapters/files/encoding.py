@@ -66,6 +66,10 @@ def as_text(data: bytes, content: Content, offset: int = 0) -> str:
         raise _undecodable(content, content.line_at(offset + error.start), "UTF-8") from None
 
 
+def whole_text(content: Content) -> str:
+    return as_text(content.path.read_bytes(), content).removeprefix("\ufeff")
+
+
 def _undecodable(content: Content, line: int, encoding: str) -> InputError:
     return InputError(
         f"Line {line} of {content.name} is not valid {encoding}. Name the encoding with --encoding, "

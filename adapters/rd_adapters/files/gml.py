@@ -10,7 +10,7 @@ import networkx as nx
 
 from rd_adapters import networkx as host
 from rd_adapters.files.content import Content
-from rd_adapters.files.encoding import as_text
+from rd_adapters.files.encoding import whole_text
 from rd_connect.edges import EdgeList
 from rd_connect.errors import InputError
 from rd_connect.options import Reading
@@ -38,7 +38,7 @@ def _names(graph: Any) -> tuple[list[Hashable], str]:
 
 
 def read_gml(content: Content, reading: Reading) -> EdgeList:
-    text = as_text(content.path.read_bytes(), content).removeprefix("\ufeff")
+    text = whole_text(content)
     try:
         with warnings.catch_warnings(action="ignore"):
             graph, directed = _parsed(text)

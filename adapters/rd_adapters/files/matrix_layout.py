@@ -6,6 +6,7 @@ from dataclasses import replace
 from rd_adapters.columns import named_ends, position_of
 from rd_adapters.files.file import File
 from rd_adapters.files.numbers import MISSING, is_number
+from rd_adapters.files.records import Record
 from rd_adapters.files.table import Table, open_table
 from rd_adapters.files.totals import PIVOT_TOTAL
 from rd_connect.errors import InputError
@@ -63,12 +64,16 @@ def _counts_up(cells: list[str], least: int) -> bool:
     return int(cells[0]) >= least and [*map(int, cells)] == [*range(int(cells[0]), int(cells[0]) + len(cells))]
 
 
+def _has_truths(rows: list[Record]) -> bool:
+    return any(cell.lower() in TRUTHS for row in rows for cell in row.cells)
+
+
 def open_matrix_table(table: Table, file: File) -> Table:
     """Settle the header anew: any cell that is no number makes the first row one."""
     if file.header is not None:
         return table
     bare = open_table(table.content, replace(file, header=False))
-    first, below = bare.sample[0].filled, {cell.lower() for row in bare.sample[1:] for cell in row.cells}
+    first = bare.sample[0].filled
     headed = (
         not first[0]
         or not all(map(_is_entry, first[1:]))
@@ -76,7 +81,7 @@ def open_matrix_table(table: Table, file: File) -> Table:
         or (first == list(map(str, range(len(first)))) and len(first) > 2)
         or first[0] == file.source
         or bool(_NAMES_WORD.fullmatch(first[0]))
-        or (any(cell.lower() in TRUTHS for cell in first) and not below & TRUTHS.keys())
+        or (_has_truths(bare.sample[:1]) and not _has_truths(bare.sample[1:]))
         or _counts_up(first[1:], 1900)
     )
     if not headed and not _is_entry(first[0]) and _all_entries(replace(bare, sample=bare.sample[1:]), 0):
@@ -85,13 +90,13 @@ def open_matrix_table(table: Table, file: File) -> Table:
     return replace(found, guesses=(*found.guesses, "a header" if headed else "no header"))
 
 
-def names_column(table: Table, file: File) -> int | None:
-    """The column of row names, if there is one. The entries follow it."""
+def first_entry_column(table: Table, file: File) -> int:
+    """The row names are in the column before it, unless it is 0."""
     if file.source is not None:
-        return position_of(file.source, table.names, table.content.name)
+        return position_of(file.source, table.names, table.content.name) + 1
     called_so = table.headed and any(form.fullmatch(str(table.names[0])) for form in (_NAMES_WORD, _NAMES_ENDING))
     serial = table.headed and len(table.sample) >= 10 and _counts_up([row.cells[0] for row in table.sample], 0)
-    return 0 if called_so or serial or (not _all_entries(table, 0) and not table.numeric[0]) else None
+    return int(called_so or serial or (not _all_entries(table, 0) and not table.numeric[0]))
 
 
 def blanks_are_zeros(table: Table, first: int, square: bool) -> bool:

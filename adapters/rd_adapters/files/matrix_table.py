@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from rd_adapters.files.chunks import Chunk, lengths, read_chunks
 from rd_adapters.files.edge_table import usual_point
 from rd_adapters.files.file import File
-from rd_adapters.files.matrix_layout import TRUTHS, as_r_writes, blanks_are_zeros, names_column
+from rd_adapters.files.matrix_layout import TRUTHS, as_r_writes, blanks_are_zeros, first_entry_column
 from rd_adapters.files.numbers import parse_numbers
 from rd_adapters.files.table import Table
 from rd_adapters.files.totals import ends_in_totals
@@ -45,31 +45,29 @@ def _entries(chunk: Chunk, cells: Any, names: Sequence[object], table: Table, fi
     return sp.csr_array(values[codes].reshape(len(names), -1).T)
 
 
-def _read_entries(table: Table, file: File, named: int | None, blank: str) -> tuple[Any, list[str], bool]:
+def _read_entries(table: Table, file: File, first: int, blank: str) -> tuple[Any, list[str], bool]:
     """The entries, the row names, and whether any cell was empty."""
-    first, rows, pieces, blanks = 0 if named is None else named + 1, [], [], False
-    columns = table.names[first:]
-    for chunk in read_chunks(table, range(named or 0, len(table.names))):
+    columns, rows, pieces, blanks = table.names[first:], [], [], False
+    for chunk in read_chunks(table, range(max(first - 1, 0), len(table.names))):
         if columns and len(chunk.columns[0]):
             rows += chunk.columns[0].to_pylist()
-            cells = pa.concat_arrays(chunk.columns[named is not None :])
+            cells = pa.concat_arrays(chunk.columns[first > 0 :])
             blanks |= not lengths(cells).all()
             pieces.append(_entries(chunk, cells, columns, table, file, blank))
     if not pieces:
         raise InputError(f"{table.content.name} is empty of numbers. Give a table with a row for each node.")
-    numbered = [f"row {number}" for number in range(1, len(rows) + 1)]
-    return sp.vstack(pieces, format="csr"), numbered if named is None else rows, blanks
+    names = rows if first else [f"row {number}" for number in range(1, len(rows) + 1)]
+    return sp.vstack(pieces, format="csr"), names, blanks
 
 
 def read_matrix_table(table: Table, file: File, reading: Reading, square: bool, labelled: bool = False) -> EdgeList:
     """`square` asks for an adjacency matrix, and `labelled` says that the first column is known to hold names."""
-    name, named = table.content.name, 0 if labelled else names_column(table, file)
-    first = 0 if named is None else named + 1
+    name, first = table.content.name, 1 if labelled else first_entry_column(table, file)
     columns = [str(column) if table.headed or square else f"column {column}" for column in table.names[first:]]
     zeros = blanks_are_zeros(table, first, square) if file.blank is None else file.blank == "zero"
-    matrix, rows, blanks = _read_entries(table, file, named, "0" if zeros else "")
+    matrix, rows, blanks = _read_entries(table, file, first, "0" if zeros else "")
 
-    guesses = [*table.guesses, "no row names" if named is None else f"row names in column {named + 1}"]
+    guesses = [*table.guesses, f"row names in column {first}" if first else "no row names"]
     last_row, last_column = ends_in_totals(matrix, rows), ends_in_totals(matrix.T, columns)
     if last_row or last_column:
         guesses.append(f"the totals {(rows if last_row else columns)[-1]!r} skipped")
@@ -86,7 +84,7 @@ def read_matrix_table(table: Table, file: File, reading: Reading, square: bool, 
     if file.blank is None and blanks and 2 * np.isnan(matrix.data).sum() > len(rows) * len(columns):
         note += " Most cells are empty: if that means none rather than unknown, these blocks are wrong."
     if square:
-        rows = columns if named is None else rows
+        rows = rows if first else columns
         matrix, columns = _aligned(matrix, rows, columns if table.headed else rows, name), rows
     return matrix_edges(matrix, reading, rows, columns, note)
 

@@ -92,8 +92,11 @@ def parse_numbers(
                 "Write all numbers one way, and name the mark with --decimal."
             )
         raise refusal(describe(row), written[row].as_py())
-    _refuse_mixed_units(written, describe)
+    has_units = not cells.equals(written)
     cells = pc.replace_substring_regex(cells, "[" + ",."[decimal == ","] + _SPACERS + "]", "")
     cells = pc.replace_substring(pc.replace_substring(cells, ",", "."), "−", "-")
-    percent = np.asarray(pc.ends_with(written, "%").fill_null(False))
-    return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False) / np.where(percent, 100, 1))
+    values = np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
+    if not has_units:
+        return values
+    _refuse_mixed_units(written, describe)
+    return np.where(pc.ends_with(written, "%").fill_null(False), values / 100, values)

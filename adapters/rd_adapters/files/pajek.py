@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rd_adapters.files.content import Content
-from rd_adapters.files.encoding import as_text
+from rd_adapters.files.encoding import whole_text
 from rd_adapters.files.listed import Edge, Way, edge_list
 from rd_adapters.files.market import check_declared, numbered
 from rd_connect.edges import EdgeList
@@ -29,7 +29,7 @@ def _edges(section: str, words: list[str], row: int) -> Iterator[tuple[int, int,
 
 
 def read_pajek(content: Content, reading: Reading) -> EdgeList:
-    text = as_text(content.path.read_bytes(), content).removeprefix("\ufeff")
+    text = whole_text(content)
     section, relation, n, first_mode, row = "", dict[str, str](), 0, 0, 0
     labels: dict[int, str] = {}
     rows: list[Edge] = []

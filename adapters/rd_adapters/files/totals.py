@@ -37,7 +37,7 @@ def without_totals(table: Table, ends: Sequence[int]) -> Table:
         file.seek(first)
         tail = file.read().rstrip(b"\x1a\r\n\t ,;")
     start = max(tail.rfind(b"\n"), tail.rfind(b"\r")) + 1
-    with suppress(QuoteError, UnicodeError):
+    with suppress(QuoteError):
         for last in records(tail[start:].decode(errors="replace"), table.dialect) if table.headed and start else ():
             names = [last.cells[index] if index < len(last.cells) else "" for index in ends]
             no_edge = not all(names) or all(map(_TOTAL.fullmatch, names))

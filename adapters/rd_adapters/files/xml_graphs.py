@@ -13,7 +13,7 @@ import numpy as np
 
 from rd_adapters.files import limits
 from rd_adapters.files.content import Content
-from rd_adapters.files.encoding import as_text
+from rd_adapters.files.encoding import whole_text
 from rd_adapters.files.listed import Edge, Way, edge_list
 from rd_connect.edges import EdgeList
 from rd_connect.errors import InputError
@@ -41,6 +41,9 @@ class _Key(NamedTuple):
     owners: tuple[str, ...]
 
 
+_WEIGHT = _Key("weight", "double", ("edge",))
+
+
 class _Document:
     """Collects the one graph of a document as its elements go by."""
 
@@ -51,11 +54,18 @@ class _Document:
         self.defaults: dict[str, dict[str, object]] = {"node": {}, "edge": {"weight": 1} if kind == "gexf" else {}}
         self._name = name
         self._way: Way | None = None
-        self._keys: dict[tuple[str, str], _Key] = {("edge", "weight"): _Key("weight", "double", ("edge",))}
+        self._keys: dict[tuple[str, str], _Key] = {("edge", "weight"): _WEIGHT}
         #: The open elements, each with its XML attributes and with what it stands for.
         self._open: list[tuple[str, dict[str, str], Any]] = [("", {}, None)]
         #: The pieces of text in each of those.
         self._texts: list[list[str]] = [[]]
+        self._begin = {
+            "graph": self._graph,
+            "node": self._node,
+            "edge": self._edge,
+            "key": self._key,
+            "attribute": self._key,
+        }
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
         self.parser.CharacterDataHandler, self.parser.EntityDeclHandler = self._characters, self._entity
@@ -75,8 +85,7 @@ class _Document:
         if tag == "hyperedge":
             raise self._fault("starts a hyperedge", "Export a graph whose edges have two ends")
         self._texts.append([])
-        begin = {"graph": self._graph, "node": self._node, "edge": self._edge, "key": self._key, "attribute": self._key}
-        self._open.append((tag, given, begin[tag](given) if tag in begin else None))
+        self._open.append((tag, given, self._begin[tag](given) if tag in self._begin else None))
 
     def _end(self, tag: str) -> None:
         given, text = self._open.pop()[1], "".join(self._texts.pop())
@@ -135,7 +144,7 @@ class _Document:
             raise self._fault("has an edge without a source, a target or a graph")
         values: dict[str, object] = {name: given[name] for name in ("label", "kind") if name in given}
         if "weight" in given:
-            values["weight"] = self._converted(given["weight"], _Key("weight", "double", ()))
+            values["weight"] = self._converted(given["weight"], _WEIGHT)
         way = self._direction(given.get("directed") or given.get("type") or self._way)
         self.edges.append((given["source"], given["target"], way, values, self.parser.CurrentLineNumber))
         return values
@@ -152,7 +161,7 @@ def _names(ids: list[str], attributes: dict[str, list[object]]) -> tuple[list[Ha
 def read_xml_graph(content: Content, kind: str, reading: Reading) -> EdgeList:
     document = _Document(content.name, kind)
     try:
-        document.parser.Parse(as_text(content.path.read_bytes(), content).lstrip("\ufeff \t\r\n"), True)
+        document.parser.Parse(whole_text(content).lstrip("\ufeff \t\r\n"), True)
     except expat.ExpatError as error:
         raise InputError(
             f"{content.name} is not valid {_TITLES[kind]} ({error}). Correct it, or export it again."

@@ -42,7 +42,7 @@ def _connection(flags: dict[str, Any]) -> Any:
     """Takes the connection's flags out of `flags`. It connects when it is entered."""
     from rd_adapters.neo4j.connection import connected, settings_from
 
-    return connected(settings_from(*(flags.pop(name) for name in ("uri", "username", "database", "env_file"))))
+    return connected(settings_from(*_taken(flags, "uri", "username", "database", "env_file")))
 
 
 def _taken(flags: dict[str, Any], *names: str) -> list[Any]:

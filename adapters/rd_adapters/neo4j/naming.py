@@ -24,11 +24,13 @@ def naming_keys(database: Database, selection: Selection, readable: bool) -> lis
     """The properties that may name nodes. Unless `readable`, only the caller's own key does."""
     if selection.id_property is not None:
         return [selection.id_property]
+    if not readable:
+        return []
     unique: set[str] = set()
     with suppress(RDError):  # Not every user may see the schema.
-        rows = database.rows(_UNIQUE_KEYS) if readable else []
+        rows = database.rows(_UNIQUE_KEYS)
         unique = {key for label, key in rows if label in (selection.labels or [label]) and "\\" not in key}
-    return [*_USUAL_KEYS, *sorted(unique - {*_USUAL_KEYS})[:_MOST_KEYS]] if readable else []
+    return [*_USUAL_KEYS, *sorted(unique - {*_USUAL_KEYS})[:_MOST_KEYS]]
 
 
 def node_names(nodes: Nodes, keys: Sequence[str], demanded: bool) -> tuple[Sequence[Hashable], str]:
@@ -42,7 +44,8 @@ def node_names(nodes: Nodes, keys: Sequence[str], demanded: bool) -> tuple[Seque
                 "or leave it out."
             )
     # Each label may have a key of its own, and those are surer than a name.
-    used = [key for key in (*keys[2:], *keys[1::-1]) if {str, int} & set(map(type, nodes.columns[key]))]
+    usual, constrained = keys[: len(_USUAL_KEYS)], keys[len(_USUAL_KEYS) :]
+    used = [key for key in (*constrained, *reversed(usual)) if {str, int} & set(map(type, nodes.columns[key]))]
     if not used:
         return TextNames(pa.array(nodes.ids, pa.large_string())), "element id"
     rows = zip(*(nodes.columns[key] for key in used), nodes.ids, strict=True)

@@ -55,8 +55,12 @@ def scan_nodes(transaction: Transaction, selection: Selection, keys: Sequence[st
     return nodes
 
 
+def _users_names(database: Database, procedure: str, own: Sequence[str]) -> list[str]:
+    return [name for (name,) in database.rows(f"CALL {procedure}()") if name not in own]
+
+
 def has_several_labels(database: Database) -> bool:
-    return len({label for (label,) in database.rows("CALL db.labels()")} - {*OWN_LABELS}) > 1
+    return len(_users_names(database, "db.labels", OWN_LABELS)) > 1
 
 
 def check_names_exist(database: Database, selection: Selection) -> None:
@@ -64,7 +68,7 @@ def check_names_exist(database: Database, selection: Selection) -> None:
         (selection.labels, "label", "db.labels", OWN_LABELS),
         (selection.types, "relationship type", "db.relationshipTypes", OWN_TYPES),
     ):
-        known = [name for (name,) in database.rows(f"CALL {procedure}()") if name not in own] if wanted else []
+        known = _users_names(database, procedure, own) if wanted else []
         for name in wanted:
             if name not in known:
                 likely = sorted(known, key=lambda other: (other.lower() != name.lower(), other))[:12]
@@ -73,9 +77,6 @@ def check_names_exist(database: Database, selection: Selection) -> None:
 
 
 def empty_selection(what: str, selection: Selection) -> InputError:
-    if selection.labels and what != "nodes":
-        return InputError(f"The selection is empty: it has no {what}. {BOTH_ENDS}")
-    return InputError(
-        f"The selection is empty: it has no {what}. Check --database, --label, --type and --query, "
-        "or load a graph first."
-    )
+    usual = "Check --database, --label, --type and --query, or load a graph first."
+    remedy = BOTH_ENDS if selection.labels and what != "nodes" else usual
+    return InputError(f"The selection is empty: it has no {what}. {remedy}")

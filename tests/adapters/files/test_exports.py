@@ -11,11 +11,6 @@ from tests.adapters.files.reading import read, rows
 from tests.adapters.files.samples import EDGES, SAMPLES, workbook
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "graph"
-
-
 @pytest.mark.parametrize("name", SAMPLES)
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_every_export_gives_the_same_graph(name, pack, path):

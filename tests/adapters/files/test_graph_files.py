@@ -10,11 +10,6 @@ import rd_connect as rd
 from tests.adapters.files.reading import read, rows
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "graph"
-
-
 def gexf(edges, way="undirected", declared=""):
     return f'<gexf><graph defaultedgetype="{way}">{declared}<edges>{edges}</edges></graph></gexf>'
 

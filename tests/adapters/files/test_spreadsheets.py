@@ -12,11 +12,6 @@ from tests.adapters.files.samples import workbook
 ORDERS = "Customer,Product,Quantity\nann,tea,2\nbob,tea,3\nann,jam,4\n"
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "export.csv"
-
-
 def matrix(path, text, **settings):
     """The names, the sum of the entries, and the share of observed cells that are not zero."""
     path.write_text(text, encoding="utf-8")

@@ -17,11 +17,6 @@ TRIANGLE = [("ann", "bob"), ("bob", "cy"), ("cy", "ann")]
 WEIGHTED = [(*pair, weight) for pair, weight in zip(TRIANGLE, (1.5, 2.0, 1234.25), strict=True)]
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "edges.csv"
-
-
 @pytest.mark.parametrize(
     "text",
     [
