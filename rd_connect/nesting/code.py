@@ -117,6 +117,12 @@ def cell_terms(scheme: Scheme, cell: Array, unordered: bool) -> tuple[float, flo
 
 
 @inlined
+def plain_cell_cost(scheme: Scheme, links: float, unordered: bool) -> float:
+    """`cell_terms` but for the amounts."""
+    return count_cost(scheme.code.known, links) + degree_corrected.link_cost(scheme.code.known, links, unordered)
+
+
+@inlined
 def cell_saving(scheme: Scheme, groups: Groups, links: float, group: int, channel: int, far: int) -> float:
     if links == 0 or not scheme.code.simple:
         return 0.0

@@ -15,6 +15,7 @@ from rd_connect.models.tables import integer_cost
 from rd_connect.nesting.code import AMOUNTS, COUNTS, DEGREES, PARTITION, PLACES, add_up
 from rd_connect.nesting.merging import merged, shortening_merges
 from rd_connect.nesting.pieces import empty_piece
+from rd_connect.nesting.pricing import Trial
 from rd_connect.nesting.sweep import NONE, Options, Round, sweep_pieces
 from rd_connect.nesting.totals import OUTSIDE, Clusters, Groups, totals_of
 from rd_connect.nesting.web import Web
@@ -197,8 +198,8 @@ class Nesting:
         web, work = self.web, np.cumsum(np.diff(self.web.links.start) + _NODE_WORK)
 
         def survey(share: tuple[int, int]) -> None:
-            own = self.copy()  # Pricing a move changes the totals for a moment.
-            room = empty_piece(own.clusters, own.groups), Options.empty()
+            own = self
+            room = empty_piece(own.clusters, own.groups), Trial.empty(own.clusters, own.groups), Options.empty()
             sweep_pieces(web.scheme, web.links, own.labels, own.clusters, own.groups, *room, sweep, share, own.k)
 
         # The shares do not depend on the threads, and so neither does the rounding.
@@ -212,11 +213,11 @@ class Nesting:
         clusters, self._foreseen = self.clusters, None
         if sweep.may_found:
             clusters = Clusters(*(_padded(array, pieces + 1) for array in clusters))
-        piece, options = empty_piece(clusters, self.groups), Options.empty()
+        room = empty_piece(clusters, self.groups), Trial.empty(clusters, self.groups), Options.empty()
         cuts = np.unique(np.r_[np.searchsorted(sweep.bounds, np.arange(0, web.n, _STEP)), pieces]).tolist()
         for share in itertools.pairwise(cuts):
             change, spare = sweep_pieces(
-                web.scheme, web.links, self.labels, clusters, self.groups, piece, options, sweep, share, spare
+                web.scheme, web.links, self.labels, clusters, self.groups, *room, sweep, share, spare
             )
             self.nats += change
         self._drop_unused(clusters)

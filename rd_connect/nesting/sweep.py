@@ -9,7 +9,9 @@ from rd_connect.base.arrays import Array
 from rd_connect.base.kernels import inlined, kernel, signed, subroutine
 from rd_connect.models.code import LINKS
 from rd_connect.models.tables import log_whole
-from rd_connect.nesting.pieces import CLUSTERS, GROUPS, Piece, gather, rows_saving, shift, touched_cost
+from rd_connect.nesting.pieces import CLUSTERS, GROUPS, Piece, complete, gather
+from rd_connect.nesting.pricing import Trial, cost_at_home, cost_in_cluster, cost_in_group
+from rd_connect.nesting.shifting import rows_saving, shift
 from rd_connect.nesting.totals import Clusters, Groups, size_of
 from rd_connect.nesting.web import Scheme
 from rd_connect.partitions.links import Links, are_twins
@@ -54,11 +56,13 @@ class Options(NamedTuple):
     cluster: Array
     group: Array
     rough_gain: Array
+    #: What the piece costs in that group beyond its own, or NaN.
+    in_group: Array
 
     @classmethod
     def empty(cls) -> "Options":
         room = 2 * _NEIGHBOURS + 3
-        return cls(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room))
+        return cls(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room), np.empty(room))
 
 
 @inlined
@@ -107,26 +111,29 @@ def _append(options: Options, count: int, cluster: int, group: int) -> int:
     return count + 1
 
 
-@subroutine
-def _list_options(
-    scheme: Scheme,
-    clusters: Clusters,
-    piece: Piece,
-    sweep: Round,
-    index: int,
-    home: int,
-    all_ends: float,
-    into: Options,
+@inlined
+def _list_hopefuls(
+    scheme: Scheme, clusters: Clusters, piece: Piece, home: int, all_ends: float, options: Options, neighbours: int
 ) -> int:
-    neighbours, count = _list_neighbours(scheme, clusters, piece, home, all_ends, into), 0
-    sweep.rival[index] = into.cluster[0] if neighbours else NONE
-    least = _rough_gain(scheme, clusters, piece, home, home, all_ends) - _HOPELESS
+    """Keep those of the neighbours that have a chance against home. Returns how many."""
+    least, count = _rough_gain(scheme, clusters, piece, home, home, all_ends) - _HOPELESS, 0
     for place in range(neighbours):
-        cluster = into.cluster[place]
+        cluster = options.cluster[place]
         leeway = 0.0 if clusters.group[cluster] == clusters.group[home] else _LEEWAY * piece.reach[home]
-        if into.rough_gain[place] + leeway > least:
-            count = _append(into, count, cluster, clusters.group[cluster])
-    if piece.used[GROUPS] and 2 * piece.reach[home] < _ends_of(piece):
+        if options.rough_gain[place] + leeway > least:
+            count = _append(options, count, cluster, clusters.group[cluster])
+    return count
+
+
+@inlined
+def _links_mostly_away(piece: Piece, home: int) -> bool:
+    return piece.used[CLUSTERS] > 0 and 2 * piece.reach[home] < _ends_of(piece)
+
+
+@inlined
+def _list_others(clusters: Clusters, piece: Piece, sweep: Round, home: int, into: Options, count: int) -> int:
+    """Add a stranger and new clusters to so many options."""
+    if _links_mostly_away(piece, home):
         main = piece.slots[0]
         for slot in piece.slots[: piece.used[GROUPS]]:
             main = slot if piece.to_group[slot, LINKS] > piece.to_group[main, LINKS] else main
@@ -141,19 +148,74 @@ def _list_options(
 
 
 @inlined
-def _blocks_founded(clusters: Clusters, piece: Piece, cluster: int) -> int:
-    """The blocks that the piece adds by joining a cluster."""
+def _blocks_founded(clusters: Clusters, piece: Piece, cluster: int, home: int) -> int:
+    """The blocks that a cluster would lack without the piece."""
     count = 0
     for stratum in range(len(piece.members)):
-        count += piece.members[stratum] > 0 and clusters.members[cluster, stratum] == 0
+        own = piece.members[stratum]
+        count += own > 0 and clusters.members[cluster, stratum] == (own if cluster == home else 0)
     return count
 
 
+@inlined
+def _is_whole(clusters: Clusters, piece: Piece, home: int) -> bool:
+    size = 0.0
+    for members in piece.members:
+        size += members
+    return size == size_of(clusters.members, home)
+
+
 @subroutine
-def _priced_shift(scheme: Scheme, clusters: Clusters, groups: Groups, piece: Piece, cluster: int, sign: float) -> float:
-    before = touched_cost(scheme, clusters, groups, piece, cluster)
-    shift(scheme, clusters, groups, piece, cluster, sign)
-    return touched_cost(scheme, clusters, groups, piece, cluster) - before
+def _best_option(
+    scheme: Scheme,
+    clusters: Clusters,
+    groups: Groups,
+    piece: Piece,
+    trial: Trial,
+    options: Options,
+    count: int,
+    sweep: Round,
+    index: int,
+    home: int,
+    spare: int,
+) -> int:
+    """Fill in the piece's rival, odds and cost. Returns the place of its best option."""
+    home_group, blocks, best = clusters.group[home], _blocks_founded(clusters, piece, home, home), 0
+    at_home, in_home_group = cost_at_home(scheme, clusters, groups, piece, trial, home), math.nan
+    for place in range(count):
+        target, group = spare if options.cluster[place] == FRESH else options.cluster[place], options.group[place]
+        options.in_group[place] = 0.0 if group == home_group else math.nan
+        founded = _blocks_founded(clusters, piece, target, home)
+        if sweep.keep_blocks and founded != blocks:
+            continue
+        if target == spare and group == home_group and _is_whole(clusters, piece, home):
+            continue
+        for earlier in range(place):
+            if options.group[earlier] == group and math.isnan(options.in_group[place]):
+                options.in_group[place] = options.in_group[earlier]
+        if math.isnan(options.in_group[place]):
+            if math.isnan(in_home_group):
+                in_home_group = cost_in_group(scheme, groups, piece, trial, home, home_group, home_group)
+            options.in_group[place] = (
+                cost_in_group(scheme, groups, piece, trial, home, home_group, group) - in_home_group
+            )
+        cost = (
+            options.in_group[place]
+            + cost_in_cluster(scheme, clusters, groups, piece, trial, home, target, group)
+            - at_home
+        )
+        if not founded:
+            sweep.odds[index] += math.exp(min(-cost, 0.0))
+        if cost < sweep.cost[index]:
+            best, sweep.cost[index], sweep.rival[index] = place, cost, target
+    return best
+
+
+@subroutine
+def _move(scheme: Scheme, clusters: Clusters, groups: Groups, piece: Piece, home: int, target: int, group: int) -> None:
+    shift(scheme, clusters, groups, piece, home, -1.0)
+    clusters.group[target] = group
+    shift(scheme, clusters, groups, piece, target, 1.0)
 
 
 @kernel
@@ -164,6 +226,7 @@ def sweep_pieces(
     clusters: Clusters,
     groups: Groups,
     piece: Piece,
+    trial: Trial,
     options: Options,
     sweep: Round,
     share: tuple[int, int],
@@ -184,48 +247,32 @@ def sweep_pieces(
             sweep.cost[index] = sweep.cost[stayed]
             continue
         home, stayed = signed(labels[nodes[0]]), index
-        gather(scheme, links, labels, clusters.group, nodes, sweep.piece_of, piece)
-        count = _list_options(scheme, clusters, piece, sweep, index, home, all_ends, options)
+        gather(scheme, links, labels, sweep.piece_of, sweep.nodes, sweep.bounds[index], sweep.bounds[index + 1], piece)
+        neighbours = _list_neighbours(scheme, clusters, piece, home, all_ends, options)
+        sweep.rival[index] = options.cluster[0] if neighbours else NONE
+        count = _list_hopefuls(scheme, clusters, piece, home, all_ends, options, neighbours)
+        if not (count or sweep.may_found or _links_mostly_away(piece, home)):
+            continue
+        complete(scheme, links, clusters.group, nodes, piece)
+        count = _list_others(clusters, piece, sweep, home, options, count)
         if not count:
             continue
-        home_group, at_home = clusters.group[home], -_priced_shift(scheme, clusters, groups, piece, home, -1.0)
-        fresh = home if size_of(clusters.members, home) == 0 else spare
-        blocks = _blocks_founded(clusters, piece, home)
-        best, best_group, lowest = home, home_group, math.inf
-        for place in range(count):
-            target = fresh if options.cluster[place] == FRESH else options.cluster[place]
-            if target == home and options.group[place] == home_group:
-                continue
-            founded = _blocks_founded(clusters, piece, target)
-            if sweep.keep_blocks and founded != blocks:
-                continue
-            clusters.group[target] = options.group[place]
-            cost = _priced_shift(scheme, clusters, groups, piece, target, 1.0) - at_home
-            shift(scheme, clusters, groups, piece, target, -1.0)
-            if not founded:
-                sweep.odds[index] += math.exp(min(-cost, 0.0))
-            if cost < lowest:
-                best, best_group, lowest = target, options.group[place], cost
-                sweep.rival[index] = target
-        clusters.group[home] = home_group
-        shift(scheme, clusters, groups, piece, home, 1.0)
-        sweep.cost[index] = lowest
-        limit = -sweep.inertia - sweep.drag * _ends_of(piece)
-        if lowest >= limit:
+        place = _best_option(scheme, clusters, groups, piece, trial, options, count, sweep, index, home, spare)
+        cost, limit = sweep.cost[index], -sweep.inertia - sweep.drag * _ends_of(piece)
+        if cost >= limit:
             continue
 
+        home_group, group = clusters.group[home], options.group[place]
+        best = home if sweep.rival[index] == spare and _is_whole(clusters, piece, home) else signed(sweep.rival[index])
         # The savings take a whole row of the table, so only the best option is checked against them.
-        lowest += rows_saving(scheme, groups, home_group, best_group)
-        shift(scheme, clusters, groups, piece, home, -1.0)
-        clusters.group[best] = best_group
-        shift(scheme, clusters, groups, piece, best, 1.0)
-        lowest -= rows_saving(scheme, groups, home_group, best_group)
-        if lowest >= limit:
-            shift(scheme, clusters, groups, piece, best, -1.0)
-            clusters.group[home] = home_group
-            shift(scheme, clusters, groups, piece, home, 1.0)
+        cost += rows_saving(scheme, groups, home_group, group)
+        _move(scheme, clusters, groups, piece, home, best, group)
+        cost -= rows_saving(scheme, groups, home_group, group)
+        if cost >= limit:
+            _move(scheme, clusters, groups, piece, best, home, home_group)
             continue
-        change, stayed = change + lowest, NONE
+        change, stayed = change + cost, NONE
+        trial.group_cost[home_group] = trial.group_cost[group] = math.nan
         spare += best == spare
         for node in nodes:
             labels[node] = best
