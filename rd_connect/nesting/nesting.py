@@ -1,6 +1,5 @@
 """A nested partition under search: its labels, its totals and its exact length, kept in step."""
 
-import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -14,20 +13,15 @@ from rd_connect.models.code import LINKS
 from rd_connect.models.tables import integer_cost
 from rd_connect.nesting.code import AMOUNTS, COUNTS, DEGREES, PARTITION, PLACES, add_up
 from rd_connect.nesting.merging import merged, shortening_merges
-from rd_connect.nesting.pieces import empty_piece
-from rd_connect.nesting.pricing import Trial
-from rd_connect.nesting.sweep import NONE, Options, Round, sweep_pieces
+from rd_connect.nesting.sweep import NONE, Round
+from rd_connect.nesting.sweeper import Sweeper
 from rd_connect.nesting.totals import OUTSIDE, Clusters, Groups, totals_of
 from rd_connect.nesting.web import Web
 
 #: Smaller gains are rounding error.
 TINY = 1e-6
-#: The nodes that one call of a kernel visits, so that Ctrl-C need not wait.
-_STEP = 1 << 17
 #: Among more groups than this, a round of merges that gains less than this share of the code is the last.
 _MANY_GROUPS, _TRICKLE = 64, 3e-4
-#: The link ends that repay a thread's copy of the totals, as how many of them a node counts, and the most copies.
-_SHARE, _NODE_WORK, _MOST_SHARES = 60_000, 10, 8
 
 
 def consecutive(labels: Array) -> Array:
@@ -113,8 +107,6 @@ class Nesting:
 
     def move_nodes(self, awake: Array, inertia: float = TINY, keep_blocks: bool = False) -> float:
         """One sweep over the `awake` nodes, which then says whom to visit next. Returns the gain."""
-        if np.diff(self.web.links.start)[awake].sum() > 2 * _SHARE:
-            awake &= self._surveyed(self._round(None, awake.copy(), math.inf, keep_blocks)).cost < -inertia
         return self._sweep(self._round(None, awake, inertia, keep_blocks))
 
     def move_pieces(
@@ -133,7 +125,8 @@ class Nesting:
         """For each node the best other cluster or -1, and the odds that it belongs to another."""
         if self._foreseen:
             return self._foreseen()
-        sweep = self._surveyed(self._round(None, np.ones(self.web.n, bool), math.inf, keep_blocks=False))
+        sweep = self._round(None, np.ones(self.web.n, bool), math.inf, keep_blocks=False)
+        Sweeper(self.web, self.labels, self.clusters, self.groups).survey(sweep)
         return sweep.rival, sweep.odds
 
     def foresee_rivals(self) -> None:
@@ -193,35 +186,14 @@ class Nesting:
             np.full(len(bounds) - 1, np.inf),
         )
 
-    def _surveyed(self, sweep: Round) -> Round:
-        """Fill in a sweep over single nodes that moves none, so that threads can share it."""
-        web, work = self.web, np.cumsum(np.diff(self.web.links.start) + _NODE_WORK)
-
-        def survey(share: tuple[int, int]) -> None:
-            own = self
-            room = empty_piece(own.clusters, own.groups), Trial.empty(own.clusters, own.groups), Options.empty()
-            sweep_pieces(web.scheme, web.links, own.labels, own.clusters, own.groups, *room, sweep, share, own.k)
-
-        # The shares do not depend on the threads, and so neither does the rounding.
-        count = max(min(int(work[-1]) // _SHARE, _MOST_SHARES), 1 + web.n // (8 * _STEP))
-        cuts = np.searchsorted(work, np.arange(count) * work[-1] / count).tolist()
-        web.workers.map(survey, itertools.pairwise([*cuts, web.n]))
-        return sweep
-
     def _sweep(self, sweep: Round) -> float:
-        web, spare, pieces, before = self.web, self.k, len(sweep.rival), self.nats
         clusters, self._foreseen = self.clusters, None
         if sweep.may_found:
-            clusters = Clusters(*(_padded(array, pieces + 1) for array in clusters))
-        room = empty_piece(clusters, self.groups), Trial.empty(clusters, self.groups), Options.empty()
-        cuts = np.unique(np.r_[np.searchsorted(sweep.bounds, np.arange(0, web.n, _STEP)), pieces]).tolist()
-        for share in itertools.pairwise(cuts):
-            change, spare = sweep_pieces(
-                web.scheme, web.links, self.labels, clusters, self.groups, *room, sweep, share, spare
-            )
-            self.nats += change
+            clusters = Clusters(*(_padded(array, len(sweep.rival) + 1) for array in clusters))
+        change = Sweeper(self.web, self.labels, clusters, self.groups).move(sweep, self.k)
+        self.nats += change
         self._drop_unused(clusters)
-        return before - self.nats
+        return -change
 
     def _drop_unused(self, clusters: Clusters) -> None:
         used = clusters.members.any(axis=1)
