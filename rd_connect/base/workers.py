@@ -29,6 +29,17 @@ def usable_cores() -> int:
     return min([allowed, *_core_limits()])
 
 
+def even_shares(work: Array, count: int) -> list[slice]:
+    """At most so many consecutive runs of items, of about equal total `work`."""
+    if count <= 1:
+        return [slice(0, len(work))]
+    running = np.cumsum(work)
+    edges = sorted(
+        {0, *np.searchsorted(running, np.arange(1, count) * (float(running[-1]) / count)).tolist(), len(work)}
+    )
+    return [slice(first, last) for first, last in itertools.pairwise(edges)]
+
+
 def _finished(task: Callable[[T], R], item: T) -> Future[R]:
     """An error waits its turn, so that the one raised is the one that a single thread would meet."""
     future: Future[R] = Future()
@@ -79,11 +90,7 @@ class Workers:
         return lambda: task() if future.cancel() else future.result()
 
     def shares(self, work: Array) -> list[slice]:
-        """Consecutive runs of items, of about equal total `work`."""
+        """As many `even_shares` as suit the threads."""
         total = float(work.sum())
         count = max(min(4 * self.threads if self._pool else 1, int(total // _LEAST)), int(total // _MOST))
-        if count <= 1:
-            return [slice(0, len(work))]
-        cuts = np.searchsorted(np.cumsum(work), np.arange(1, count) * (total / count))
-        edges = sorted({0, *cuts.tolist(), len(work)})
-        return [slice(first, last) for first, last in itertools.pairwise(edges)]
+        return even_shares(work, count)

@@ -62,7 +62,7 @@ def _signed_weights(graph: Graph) -> Array:
 def _seeded(graph: Graph, workers: Workers) -> Array:
     setting = Setting.of(graph, codings_for(graph, "nested"), workers)
     web = next(iter(webs_of(setting).values()))
-    seeder = Seeder(web, np.zeros(web.n, np.int32))
+    seeder = Seeder.of(web)
     return restored(seeder.clusters(seeder.clusters()), setting.order)
 
 

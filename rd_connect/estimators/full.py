@@ -92,7 +92,7 @@ def fit_in_full(
     seeds = None
     if webs and start is None:  # They spare the flat search its first cycles.
         web = next(iter(webs.values()))
-        seeds = Seeder(web, np.zeros(web.n, np.int32)).clusters()
+        seeds = Seeder.of(web).clusters()
     return outcome_of(fit_setting(setting, bounds, fitting, tell, flat_start(start), seeds), notes)
 
 

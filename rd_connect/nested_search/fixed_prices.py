@@ -161,3 +161,38 @@ def contracted(pieces: Pieces, labels: Array) -> Pieces:
     into = Pieces(*lists, np.zeros((k, COST + 1)), of_each(pieces.group, labels))
     _contract(tables(), pieces, labels, sorting_order(labels.astype(np.int64)), Room.of(into, into.totals, k), into)
     return into._replace(neighbor=into.neighbor[: into.start[-1]], links=into.links[: into.start[-1]])
+
+
+@kernel
+def _keep_within(pieces: Pieces, members: Array, rank: Array, bounds: Array, into: Pieces) -> None:
+    """Fill the lists of `members`, which have the ranks from `bounds[0]` on. Each two bounds enclose a set."""
+    filled, last = np.uint64(0), len(members) - 1
+    for index in range(len(bounds) - 1):
+        low, high = bounds[index], bounds[index + 1]
+        for place in range(low - bounds[0], high - bounds[0]):
+            piece, soon = members[place], members[min(place + 2, last)]
+            prefetch(pieces.start, members[min(place + 8, last)])
+            prefetch(pieces.neighbor, pieces.start[members[min(place + 4, last)]])
+            for entry in range(np.uint64(pieces.start[soon]), np.uint64(pieces.start[soon + 1])):
+                prefetch(rank, pieces.neighbor[entry])
+            for entry in range(np.uint64(pieces.start[piece]), np.uint64(pieces.start[piece + 1])):
+                far = rank[pieces.neighbor[entry]]
+                into.neighbor[filled] = far - bounds[0]
+                if len(pieces.links):
+                    into.links[filled] = pieces.links[entry]
+                filled += np.uint64((low <= far) & (far < high))
+            into.start[place + 1] = filled
+
+
+def kept_within(pieces: Pieces, order: Array, rank: Array, bounds: Array) -> Pieces:
+    """The pieces `order[bounds[0]:bounds[-1]]`, with only the links that stay between two neighbouring bounds."""
+    members = order[bounds[0] : bounds[-1]]
+    entries = int((pieces.start.take(members + 1) - pieces.start.take(members)).sum()) + 1
+    lists = (
+        np.zeros(len(members) + 1, np.int64),
+        np.empty(entries, np.uint32),
+        np.empty(entries if len(pieces.links) else 0),
+    )
+    into = Pieces(*lists, pieces.totals.take(members, axis=0), pieces.group.take(members))
+    _keep_within(pieces, members, rank, bounds, into)
+    return into._replace(neighbor=into.neighbor[: into.start[-1]], links=into.links[: into.start[-1]])

@@ -28,7 +28,7 @@ def _with_new_nodes_placed(nesting: Nesting, new: Array) -> Nesting:
     """They may be one new cluster, as they are. Or their small groups are clusters, which may join old ones whole."""
     web = nesting.web
     # Among the new nodes alone, one dense group would look like noise and be left in fragments.
-    seeds = Seeder(web, np.zeros(web.n, np.int32)).clusters()
+    seeds = Seeder.of(web).clusters()
     trials = nesting.copy(), Nesting.of(web, np.where(new, nesting.k + seeds, nesting.labels), nesting.node_groups)
     for trial in trials:
         trial.move_pieces(trial.labels, INERTIA)

@@ -21,7 +21,7 @@ from rd_connect.base.radix import numbered_keys
 from rd_connect.models.tables import SMALLEST_INTEGER
 from rd_connect.nested_search.forcing import shape_of, within_bounds
 from rd_connect.nested_search.lengths import MOST_FLAT_BLOCKS, finished, levels_over
-from rd_connect.nested_search.seeding import Seeder
+from rd_connect.nested_search.seeding import parts_of
 from rd_connect.nested_search.seeds import Seeds
 from rd_connect.nested_search.steps import fused, mended, parted, parted_in_haste, regrouped, settle, shorter
 from rd_connect.nesting.hierarchy import Hierarchy
@@ -103,7 +103,7 @@ class NestedSearch:
     def from_small_groups(self) -> Hierarchy:
         best, parts = self._grouped.copy(), None
         if self.seeding.are_at_rest or not self._in_haste:  # Otherwise the further rounds of seeding have to do.
-            parts = Seeder(best.web, np.zeros(best.web.n, np.int32)).parts(best.labels)
+            parts = parts_of(best.web, best.labels)
             part_counts = np.bincount(of_each(best.labels, parts))
             best.move_pieces(parts, awake=part_counts.take(best.labels) > 1)
         large, shares = _large_clusters(best)

@@ -5,12 +5,15 @@ inside link and a cluster each have a fixed price. Nodes move, then pieces of cl
 smaller graphs. Direction, layers and amounts are ignored.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from rd_connect.base.arrays import Array
+from rd_connect.base.radix import sorting_order
+from rd_connect.base.workers import even_shares
 from rd_connect.models.code import LINKS
 from rd_connect.models.tables import tables
 from rd_connect.nested_search.fixed_prices import (
@@ -22,11 +25,13 @@ from rd_connect.nested_search.fixed_prices import (
     Prices,
     Room,
     contracted,
+    kept_within,
     move_pieces,
 )
 from rd_connect.nesting.code import TOLL
 from rd_connect.nesting.nesting import consecutive, of_each
 from rd_connect.nesting.web import Web
+from rd_connect.partitions.links import restored
 
 #: Parts are used if there are at most this many for each piece.
 _SHRINKS = 0.9
@@ -34,6 +39,8 @@ _SHRINKS = 0.9
 _LEAST_OUTSIDE = 0.1
 #: Nats on the price of a cluster, for coarser ones. The first, taken off, gives finer ones.
 _SURCHARGES = 3.0 * 2.0 ** np.arange(10)
+#: The link ends that repay a share of the groups, and the most shares. Their number does not depend on the threads.
+_SHARE, _MOST_SHARES = 100_000, 8
 
 
 class Care(NamedTuple):
@@ -48,16 +55,21 @@ class Care(NamedTuple):
 FULL, ROUGH = Care(3, 12, 0.998), Care(2, 1, 0.9)
 
 
-def _nodes_of(web: Web, group: Array) -> Pieces:
-    start, neighbor = web.links.start, web.links.neighbor
+def _nodes_of(web: Web) -> Pieces:
     links = np.empty(0) if web.scheme.code.simple else web.links.value[:, LINKS].copy()
-    if group.any():
-        kept = np.repeat(group, np.diff(start)) == group.take(neighbor)
-        start, neighbor = np.r_[0, np.cumsum(kept)][start], neighbor[kept]
-        links = links[kept] if len(links) else links
     totals = np.zeros((web.n, COST + 1))
     totals[:, NODES], totals[:, ENDS] = 1, web.degree  # A single node costs nothing.
-    return Pieces(start, neighbor, links, totals, group.astype(np.int32))
+    return Pieces(web.links.start, web.links.neighbor, links, totals, np.zeros(web.n, np.int32))
+
+
+def _totals_by_group(nodes: Pieces) -> tuple[Array, Array, Array]:
+    """The nodes, the link ends and the inside links of each group."""
+    links = np.diff(np.r_[0, np.cumsum(nodes.links)][nodes.start] if len(nodes.links) else nodes.start)
+    return (
+        np.bincount(nodes.group),
+        np.bincount(nodes.group, nodes.totals[:, ENDS]),
+        np.bincount(nodes.group, links) / 2,
+    )
 
 
 class _Clustering(NamedTuple):
@@ -70,17 +82,18 @@ class _Clustering(NamedTuple):
 
 
 class Seeder:
-    """Finds clusters within the groups that it is given, one for each node."""
+    """Finds clusters within the groups of its nodes."""
 
-    def __init__(self, web: Web, group: Array, care: Care = FULL) -> None:
-        self._nodes, self._care = _nodes_of(web, group), care
-        links = np.diff(self._nodes.start)
-        if len(self._nodes.links):
-            links = np.diff(np.r_[0, np.cumsum(self._nodes.links)][self._nodes.start])
-        #: The nodes, the link ends and the inside links of each group.
-        self._whole = np.bincount(group), np.bincount(group, web.degree), np.bincount(group, links) / 2
+    def __init__(self, nodes: Pieces, care: Care = FULL, whole: Pieces | None = None) -> None:
+        """Prices are those of `whole`, if the nodes have only some of its links."""
+        self._nodes, self._care, self._whole = nodes, care, _totals_by_group(whole or nodes)
         #: The share of the nodes that moved in the last sweep. If it is small, another round finds little.
         self.unrest = 1.0
+
+    @classmethod
+    def of(cls, web: Web) -> "Seeder":
+        """With all nodes in one group."""
+        return cls(_nodes_of(web))
 
     def clusters(self, start: Array | None = None) -> Array:
         """Each node's cluster, from single nodes or from earlier clusters."""
@@ -89,12 +102,12 @@ class Seeder:
         first = _Clustering(start.astype(np.int32), contracted(self._nodes, start.astype(np.int32)).totals)
         return self._improved(self._nodes, first, refine=True).labels
 
-    def parts(self, clusters: Array) -> Array:
-        """Each node's part of its cluster. Two groups may have become one, and then no single move parts them."""
+    def fine_clusters(self) -> Array:
+        """Smaller ones than `clusters` gives."""
         passes = self._care.passes_down
-        fine = self._moved(self._nodes, _Clustering.singles(self._nodes), 0.0, passes, fence=clusters).labels
-        pieces, fence = contracted(self._nodes, fine), of_each(clusters, fine)
-        return self._moved(pieces, _Clustering.singles(pieces), -_SURCHARGES[0], passes, fence).labels.take(fine)
+        fine = self._moved(self._nodes, _Clustering.singles(self._nodes), 0.0, passes).labels
+        pieces = contracted(self._nodes, fine)
+        return self._moved(pieces, _Clustering.singles(pieces), -_SURCHARGES[0], passes).labels.take(fine)
 
     def coarsenings(self, start: Array) -> Iterator[Array]:
         """Ever fewer clusters, down to two, as the price of one doubles. Each of `start` stays whole."""
@@ -148,3 +161,31 @@ class Seeder:
         coarse = found._replace(labels=of_each(found.labels, parts))
         coarse = self._improved(contracted(pieces, parts), coarse, refine, surcharge)
         return self._moved(pieces, coarse._replace(labels=coarse.labels.take(parts)), surcharge, self._care.passes_up)
+
+
+def _lined_up(labels: Array) -> tuple[Array, Array, Array]:
+    """The nodes by label, each one's place in that order, and where each label starts. That suits the cache."""
+    order = sorting_order(labels.astype(np.int64))
+    return order, restored(np.arange(len(order), dtype=np.int32), order), np.r_[0, np.cumsum(np.bincount(labels))]
+
+
+def clusters_within(web: Web, groups: Array, care: Care = FULL, start: Array | None = None) -> Array:
+    """Each node's cluster within its group, from single nodes or from earlier clusters. Threads share the groups."""
+    nodes, (order, rank, bounds) = _nodes_of(web)._replace(group=groups.astype(np.int32)), _lined_up(groups)
+
+    def seeded(share: slice) -> Array:
+        own = kept_within(nodes, order, rank, bounds[share.start : share.stop + 1])
+        first = None if start is None else consecutive(start.take(order[bounds[share.start] : bounds[share.stop]]))
+        return Seeder(own._replace(group=own.group - np.int32(share.start)), care).clusters(first)
+
+    entries = len(nodes.neighbor)
+    count = min(2 ** int(math.log2(max(entries // _SHARE, 1))), _MOST_SHARES)
+    found = web.workers.map(seeded, even_shares(np.bincount(groups, np.diff(nodes.start) + 1), count))
+    offsets = np.cumsum([0, *(labels.max() + 1 for labels in found[:-1])], dtype=np.int32)
+    return np.concatenate([labels + offset for labels, offset in zip(found, offsets, strict=True)]).take(rank)
+
+
+def parts_of(web: Web, clusters: Array) -> Array:
+    """Each node's part of its cluster. Two groups may have become one, and then no single move parts them."""
+    nodes, (order, rank, bounds) = _nodes_of(web), _lined_up(clusters)
+    return Seeder(kept_within(nodes, order, rank, bounds), whole=nodes).fine_clusters().take(rank)

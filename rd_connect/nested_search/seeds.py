@@ -34,7 +34,7 @@ class Seeds:
 
     def __post_init__(self) -> None:
         web = self.trivial.nesting.web
-        self._seeder = Seeder(web, np.zeros(web.n, np.int32))
+        self._seeder = Seeder.of(web)
         self.best = self._round()
         alone = np.bincount(self.best.labels).take(self.best.labels) == 1
         #: In a very dense graph one link is too common to join two nodes, and more rounds do not change that.

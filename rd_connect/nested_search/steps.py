@@ -7,7 +7,7 @@ from rd_connect.base.radix import numbered_keys
 from rd_connect.models.code import LINKS
 from rd_connect.models.codings import Coding
 from rd_connect.models.observations import Treatment
-from rd_connect.nested_search.seeding import ROUGH, Seeder
+from rd_connect.nested_search.seeding import ROUGH, clusters_within
 from rd_connect.nesting.nesting import TINY, Nesting
 from rd_connect.nesting.upper import graph_between, quick_search
 from rd_connect.partitions.links import restored
@@ -49,7 +49,7 @@ def mended(nesting: Nesting, cautious: bool = False) -> Nesting:
     """After moves of nodes and of parts of clusters, and merges of groups. If `cautious`, only clear gains."""
     best, (inertia, least, drag) = nesting.copy(), (INERTIA, _CLEAR, _DRAG) if cautious else (TINY, TINY, 0.0)
     settle(best, inertia)
-    best.move_pieces(Seeder(best.web, best.labels).clusters(), least, drag=drag)
+    best.move_pieces(clusters_within(best.web, best.labels), least, drag=drag)
     return best.merge_groups(least)
 
 
@@ -66,7 +66,7 @@ def parted(nesting: Nesting, hint: Array | None = None) -> Nesting:
     """With new clusters in each group where that pays. `hint` has a cluster for each node, to start from."""
     web, groups = nesting.web, nesting.node_groups
     start = None if hint is None else numbered_keys(hint * np.int64(nesting.group_count) + groups)[1]
-    return _best_by_group(nesting, Nesting.of(web, Seeder(web, groups).clusters(start), groups))
+    return _best_by_group(nesting, Nesting.of(web, clusters_within(web, groups, start=start), groups))
 
 
 def parted_in_haste(nesting: Nesting) -> Nesting:
@@ -75,7 +75,7 @@ def parted_in_haste(nesting: Nesting) -> Nesting:
     No groups merge: the upper levels state a large table more briefly than a smaller one would be.
     """
     web, groups = nesting.web, nesting.node_groups
-    pieces = Seeder(web, groups, ROUGH).clusters()
+    pieces = clusters_within(web, groups, ROUGH)
     best = _best_by_group(nesting, Nesting.of(web, pieces, groups))
     best.move_pieces(pieces)
     best.move_nodes(np.ones(web.n, bool))
