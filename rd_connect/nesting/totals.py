@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rd_connect.base.arrays import Array
-from rd_connect.base.kernels import inlined, kernel, signed
+from rd_connect.base.kernels import inlined, kernel, prefetch, signed
 from rd_connect.models.code import LINKS
 from rd_connect.nesting.web import Scheme, Web
 from rd_connect.partitions.links import Links, neighbor_label
@@ -93,6 +93,22 @@ def add_entry(links: Links, entry: int, cell: Array, share: float) -> float:
 
 
 @inlined
+def _count_plain_links(links: Links, labels: Array, clusters: Clusters, groups: Groups, node: int) -> None:
+    """Without a branch, which would be a coin toss. Both ends of a link come here."""
+    cluster, inside, in_group = np.uint32(labels[node]), 0, 0
+    group = np.uint32(clusters.group[cluster])
+    row = groups.table[group, 0, :, LINKS]
+    before = row[group]
+    for entry in range(np.uint64(links.start[node]), np.uint64(links.start[node + 1])):
+        far = np.uint32(neighbor_label(links, labels, entry))
+        far_group = np.uint32(clusters.group[far])
+        inside, in_group = inside + (far == cluster), in_group + (far_group == group)
+        row[far_group] += 1
+    row[group] = before + (in_group - inside) / 2
+    clusters.inside[cluster, 0, LINKS] += inside / 2
+
+
+@inlined
 def _count_node(scheme: Scheme, links: Links, labels: Array, clusters: Clusters, groups: Groups, node: int) -> None:
     cluster, stratum = np.uint32(labels[node]), links.side[node]
     group = clusters.group[cluster]
@@ -104,6 +120,9 @@ def _count_node(scheme: Scheme, links: Links, labels: Array, clusters: Clusters,
             clusters.powers[cluster, channel, 1] += degree * degree
             clusters.powers[cluster, channel, 2] += degree * degree * degree
             groups.histogram[group, links.degree_class[node, channel]] += 1
+    if not len(links.value) and not len(links.channel):
+        _count_plain_links(links, labels, clusters, groups, node)
+        return
     for entry in range(np.uint64(links.start[node]), np.uint64(links.start[node + 1])):
         far = np.uint32(neighbor_label(links, labels, entry))
         channel, far_group = signed(links.channel[entry]) if len(links.channel) else 0, clusters.group[far]
@@ -117,6 +136,10 @@ def _count_node(scheme: Scheme, links: Links, labels: Array, clusters: Clusters,
 @kernel
 def _count(scheme: Scheme, links: Links, labels: Array, clusters: Clusters, groups: Groups) -> None:
     for node in range(len(labels)):
+        soon = labels[min(node + 8, len(labels) - 1)]
+        prefetch(clusters.members, soon * clusters.members.shape[1])
+        prefetch(clusters.powers, soon * 3 * clusters.powers.shape[1])
+        prefetch(clusters.inside, soon * clusters.inside.shape[1] * clusters.inside.shape[2])
         _count_node(scheme, links, labels, clusters, groups, node)
     for cluster in range(len(clusters.group)):
         enlist(scheme, clusters, groups, cluster, 1.0)
