@@ -22,6 +22,8 @@ from rd_connect.nesting.web import Web
 TINY = 1e-6
 #: Among more groups than this, a round of merges that gains less than this share of the code is the last.
 _MANY_GROUPS, _TRICKLE = 64, 3e-4
+#: Above so many link ends, threads first find the nodes that are worth a visit.
+_SIFTED_ENDS = 120_000
 
 
 def consecutive(labels: Array) -> Array:
@@ -107,6 +109,8 @@ class Nesting:
 
     def move_nodes(self, awake: Array, inertia: float = TINY, keep_blocks: bool = False) -> float:
         """One sweep over the `awake` nodes, which then says whom to visit next. Returns the gain."""
+        if np.diff(self.web.links.start)[awake].sum() > _SIFTED_ENDS:
+            awake &= self._surveyed(awake.copy(), keep_blocks).cost < -inertia
         return self._sweep(self._round(None, awake, inertia, keep_blocks))
 
     def move_pieces(
@@ -125,8 +129,7 @@ class Nesting:
         """For each node the best other cluster or -1, and the odds that it belongs to another."""
         if self._foreseen:
             return self._foreseen()
-        sweep = self._round(None, np.ones(self.web.n, bool), math.inf, keep_blocks=False)
-        Sweeper(self.web, self.labels, self.clusters, self.groups).survey(sweep)
+        sweep = self._surveyed(np.ones(self.web.n, bool), keep_blocks=False)
         return sweep.rival, sweep.odds
 
     def foresee_rivals(self) -> None:
@@ -185,6 +188,11 @@ class Nesting:
             np.zeros(len(bounds) - 1),
             np.full(len(bounds) - 1, np.inf),
         )
+
+    def _surveyed(self, awake: Array, keep_blocks: bool) -> Round:
+        sweep = self._round(None, awake, math.inf, keep_blocks)
+        Sweeper(self.web, self.labels, self.clusters, self.groups).survey(sweep)
+        return sweep
 
     def _sweep(self, sweep: Round) -> float:
         clusters, self._foreseen = self.clusters, None
