@@ -77,7 +77,7 @@ def parted_in_haste(nesting: Nesting) -> Nesting:
     web, groups = nesting.web, nesting.node_groups
     pieces = clusters_within(web, groups, ROUGH)
     best = _best_by_group(nesting, Nesting.of(web, pieces, groups))
-    best.move_pieces(pieces)
+    best.move_pieces(pieces, awake=np.bincount(pieces).take(pieces) > 1)  # Single nodes have their turn next.
     best.move_nodes(np.ones(web.n, bool))
     return best
 
