@@ -13,7 +13,8 @@ from rd_connect.models.code import LINKS
 from rd_connect.models.tables import integer_cost
 from rd_connect.nesting.code import AMOUNTS, COUNTS, DEGREES, PARTITION, PLACES, add_up
 from rd_connect.nesting.merging import merged, shortening_merges
-from rd_connect.nesting.sweep import NONE, Round
+from rd_connect.nesting.options import NONE
+from rd_connect.nesting.sweep import Round
 from rd_connect.nesting.sweeper import Sweeper
 from rd_connect.nesting.totals import OUTSIDE, Clusters, Groups, totals_of
 from rd_connect.nesting.web import Web

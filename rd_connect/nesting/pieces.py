@@ -13,6 +13,8 @@ from rd_connect.partitions.links import Links, neighbor_label
 
 #: Places in `Piece.used`: how much of each list is in use.
 CLUSTERS, GROUPS, CLASSES = range(3)
+#: A cluster and its group. A cluster that is not in use may be taken to lie in any group.
+Seat = tuple[int, int]
 
 
 class Piece(NamedTuple):
@@ -139,8 +141,8 @@ def complete(scheme: Scheme, links: Links, group: Array, nodes: Array, piece: Pi
 
 
 @inlined
-def group_and_channel(scheme: Scheme, piece: Piece, slot: int) -> tuple[np.uint32, np.uint32]:
-    return piece.slot_group[slot], np.uint32(slot - piece.slot_group[slot] * len(scheme.sort))
+def group_and_channel(scheme: Scheme, piece: Piece, slot: int) -> tuple[int, int]:
+    return piece.slot_group[slot], slot - piece.slot_group[slot] * len(scheme.sort)
 
 
 @inlined

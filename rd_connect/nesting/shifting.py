@@ -3,7 +3,7 @@
 from rd_connect.base.kernels import inlined, subroutine
 from rd_connect.models.code import LINKS
 from rd_connect.nesting.code import cell_saving
-from rd_connect.nesting.pieces import CLASSES, GROUPS, Piece, group_and_channel, links_inside, links_outside
+from rd_connect.nesting.pieces import CLASSES, GROUPS, Piece, Seat, group_and_channel, links_inside, links_outside
 from rd_connect.nesting.totals import Clusters, Groups, enlist, is_unordered
 from rd_connect.nesting.web import Scheme
 
@@ -38,7 +38,7 @@ def _shift_cells(scheme: Scheme, groups: Groups, piece: Piece, cluster: int, gro
 
 
 @subroutine
-def shift(scheme: Scheme, clusters: Clusters, groups: Groups, piece: Piece, cluster: int, sign: float) -> None:
+def _shift(scheme: Scheme, clusters: Clusters, groups: Groups, piece: Piece, cluster: int, sign: float) -> None:
     """Put the piece into a cluster, or with a sign of -1 take it out."""
     group = clusters.group[cluster]
     enlist(scheme, clusters, groups, cluster, -1.0)
@@ -47,6 +47,13 @@ def shift(scheme: Scheme, clusters: Clusters, groups: Groups, piece: Piece, clus
     _shift_cells(scheme, groups, piece, cluster, group, sign)
     for degree_class in piece.classes[: piece.used[CLASSES]]:
         groups.histogram[group, degree_class] += sign * piece.class_size[degree_class]
+
+
+@inlined
+def move(scheme: Scheme, clusters: Clusters, groups: Groups, piece: Piece, home: Seat, seat: Seat) -> None:
+    _shift(scheme, clusters, groups, piece, home[0], -1.0)
+    clusters.group[seat[0]] = seat[1]
+    _shift(scheme, clusters, groups, piece, seat[0], 1.0)
 
 
 @subroutine

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rd_connect.base.arrays import Array
+from rd_connect.nesting.options import Options
 from rd_connect.nesting.pieces import Piece, empty_piece
 from rd_connect.nesting.pricing import Trial
-from rd_connect.nesting.sweep import Options, Round, sweep_pieces
+from rd_connect.nesting.sweep import Round, sweep_pieces
 from rd_connect.nesting.totals import Clusters, Groups
 from rd_connect.nesting.web import Web
 
