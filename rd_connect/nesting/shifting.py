@@ -2,7 +2,8 @@
 
 from rd_connect.base.kernels import inlined, subroutine
 from rd_connect.models.code import LINKS
-from rd_connect.nesting.code import cell_saving
+from rd_connect.models.degree_corrected import repeat_saving
+from rd_connect.nesting.code import crowding_outside
 from rd_connect.nesting.pieces import CLASSES, GROUPS, Piece, Seat, group_and_channel, links_inside, links_outside
 from rd_connect.nesting.totals import Clusters, Groups, enlist, is_unordered
 from rd_connect.nesting.web import Scheme
@@ -59,12 +60,18 @@ def move(scheme: Scheme, clusters: Clusters, groups: Groups, piece: Piece, home:
 @subroutine
 def rows_saving(scheme: Scheme, groups: Groups, one: int, other: int) -> float:
     """The savings of all cells of two groups, which may be the same."""
+    if not scheme.code.simple:
+        return 0.0
     total = 0.0
     for turn in range(1 if one == other else 2):
         group = other if turn else one
         for channel in range(len(scheme.sort)):
-            for far in range(len(groups.table)):
-                saving = cell_saving(scheme, groups, groups.table[group, channel, far, LINKS], group, channel, far)
-                once = (far != one and far != other) or (far == group and is_unordered(scheme, channel))
-                total += saving if once else saving / 2
+            near, row = crowding_outside(groups, group, channel), groups.table[group, channel]
+            # Skipping the empty cells would take longer than their sums do.
+            for far in range(len(row) if near[0] else 0):
+                unordered = far == group and is_unordered(scheme, channel)
+                saving = repeat_saving(
+                    row[far, LINKS], near, crowding_outside(groups, far, scheme.reverse[channel]), unordered
+                )
+                total += saving if unordered or (far != one and far != other) else saving / 2
     return total
