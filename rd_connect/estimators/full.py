@@ -1,7 +1,7 @@
 """The full search: the flat codes and the nested one, each where it has a chance, and the shortest of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -31,11 +31,13 @@ from rd_connect.nested_search.search import WITHIN_REACH, NestedSearch
 from rd_connect.nested_search.seeding import Seeder
 from rd_connect.nested_search.seeds import Seeds
 from rd_connect.nesting.hierarchy import Hierarchy
+from rd_connect.nesting.nesting import Nesting
 from rd_connect.nesting.upper import quick_search
 from rd_connect.nesting.web import Web
 from rd_connect.partitions.links import restored
 from rd_connect.partitions.partition import Partition
-from rd_connect.results.reduced import reduce_graph
+from rd_connect.partitions.problem import Problem
+from rd_connect.results.reduced import Reduced, reduce_graph
 from rd_connect.search.bounds import Bounds, bounds_for
 from rd_connect.search.fit import Fit, Setting, Start, fit_setting, sketched
 from rd_connect.search.schedule import Search
@@ -106,6 +108,8 @@ class _Contest:
     tell: Progress
     #: The last flat fit, if one was made.
     flat: Fit | None = None
+    #: A nesting, and the means to wait for its `_description`.
+    foreseen: tuple[Nesting, Callable[[], tuple[Certainty, Reduced]]] | None = None
 
     def outcome(self, start: Start | None, earlier: Earlier) -> Outcome:
         trivial = shortest([Hierarchy.trivial(web) for web in self.webs.values()])
@@ -127,7 +131,7 @@ class _Contest:
 
     def _searched(self, start: Start | None, trivial: Hierarchy) -> Hierarchy:
         seeding = Seeds(trivial, list(self.webs.values()), self.tell)
-        search = NestedSearch(seeding, self.bounds, self.fitting, self._flat_search_among, self.tell)
+        search = NestedSearch(seeding, self.bounds, self.fitting, self._flat_search_among, self._foresee, self.tell)
         seeds, found = search.seeds, [trivial] if self._admits(trivial) else []
         if not table_fits(seeds.web, int(self.bounds.low[-1]), MOST_FLAT_BLOCKS) or not search.needs_flat_search:
             return shortest([*found, search.from_small_groups()])
@@ -225,18 +229,33 @@ class _Contest:
         search, order = quick_search(graph, flat, web.workers, self.fitting.seed, start)
         return search, nodes[ascending[order]]
 
-    def _nested_outcome(self, best: Hierarchy, curve: dict[int, float]) -> Outcome:
-        nesting, order = best.nesting, self.setting.order
-        coding, blocks, k = self._coding_of(nesting.web), nesting.blocks, nesting.block_count
-        problem = self.setting.problems[coding._replace(model="degree-corrected")]
+    def _problem_of(self, web: Web) -> Problem:
+        return self.setting.problems[self._coding_of(web)._replace(model="degree-corrected")]
+
+    def _foresee(self, nesting: Nesting) -> None:
+        self.foreseen = nesting, nesting.web.workers.beforehand(lambda: self._description(nesting))
+
+    def _description(self, nesting: Nesting) -> tuple[Certainty, Reduced]:
+        web, blocks, k = nesting.web, nesting.blocks, nesting.block_count
+        labels, seen = restored(blocks, self.setting.order), self.setting.observations[self._coding_of(web).treatment]
+        reduced = web.workers.beforehand(lambda: reduce_graph(self.graph, labels, k, seen))
         if nesting.k == k <= min(max(2 * nesting.group_count, _FEW_BLOCKS), MOST_FLAT_BLOCKS):
-            certainty = certainty_of_flat(Partition.of(problem, blocks))
-        else:
-            certainty = Certainty(*certainty_of(nesting))
-        reduced = reduce_graph(self.graph, restored(blocks, order), k, self.setting.observations[coding.treatment])
-        notes = isolated_notes(problem.entries > 0)
+            return certainty_of_flat(Partition.of(self._problem_of(web), blocks)), reduced()
+        return Certainty(*certainty_of(nesting)), reduced()
+
+    def _nested_outcome(self, best: Hierarchy, curve: dict[int, float]) -> Outcome:
+        nesting, blocks = best.nesting, best.nesting.blocks
+        known = self.foreseen
+        certainty, reduced = known[1]() if known and known[0] is nesting else self._description(nesting)
         return Outcome(
-            coding, order, blocks, certainty, reduced, curve | {k: best.nats}, notes, parents=best.parents_of(blocks)
+            self._coding_of(nesting.web),
+            self.setting.order,
+            blocks,
+            certainty,
+            reduced,
+            curve | {nesting.block_count: best.nats},
+            isolated_notes(self._problem_of(nesting.web).entries > 0),
+            parents=best.parents_of(blocks),
         )
 
 

@@ -77,6 +77,8 @@ class NestedSearch:
     bounds: Bounds
     fitting: Fitting
     flat_search: FlatSearch
+    #: Is shown a nesting that will not change, and is likely to be the answer. Its upper levels leave a core idle.
+    foresee: Callable[[Nesting], None]
     tell: Progress
 
     def __post_init__(self) -> None:
@@ -113,6 +115,8 @@ class NestedSearch:
             best = mended(best)
         if not self._admits(best):
             return self.keeping(within_bounds(best.web, best.blocks, self.bounds))
+        if self._in_haste:
+            self.foresee(best)
         found = self._finished(best)
         if parts is None or not self._admits(finer := Nesting.of(best.web, parts, best.node_groups)):
             return found
@@ -125,7 +129,7 @@ class NestedSearch:
         best = Nesting.of(web, blocks, blocks)
         if self.has_many_roles:
             best = parted_in_haste(best)
-            best.foresee_rivals()  # They are wanted for the confidence, and the upper levels leave a core idle.
+            self.foresee(best)
         elif _are_alike(self.seeds.labels, blocks):
             best = self._rearranged(best)
         else:

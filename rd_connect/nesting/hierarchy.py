@@ -58,10 +58,11 @@ class Hierarchy:
     by_degree: bool = True
 
     @classmethod
-    def of(cls, nesting: Nesting, upper: Sequence[Array] = ()) -> "Hierarchy":
+    def of(cls, nesting: Nesting, upper: Sequence[Array] = (), table: Table | None = None) -> "Hierarchy":
+        """`table` is `table_of(nesting)`, if that is at hand."""
         parts = nesting.parts()
         if nesting.group_count > 1:
-            parts[COUNTS] -= upper_gain(table_of(nesting), upper)
+            parts[COUNTS] -= upper_gain(table or table_of(nesting), upper)
         simple = nesting.web.scheme.code.simple
         if simple and nesting.k == 1:
             parts[PLACES] = min(parts[PLACES], tight_places(nesting.web))
@@ -77,7 +78,8 @@ class Hierarchy:
         present, groups = nesting.groups.members[:-1] > 0, nesting.node_groups
         strata = present.argmax(axis=1) if present.sum() == len(present) else None
         above = [of_each(labels, groups) for labels in earlier if labels.max() + 1 < nesting.group_count]
-        return cls.of(nesting, upper_levels(table_of(nesting), strata, nesting.web.workers, seed, above))
+        table = table_of(nesting)
+        return cls.of(nesting, upper_levels(table, strata, nesting.web.workers, seed, above), table)
 
     @classmethod
     def trivial(cls, web: Web) -> "Hierarchy":

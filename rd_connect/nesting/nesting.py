@@ -1,8 +1,7 @@
 """A nested partition under search: its labels, its totals and its exact length, kept in step."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammaln
@@ -48,7 +47,6 @@ class Nesting:
     groups: Groups
     #: The length without levels above the groups.
     nats: float = 0.0
-    _foreseen: Callable[[], tuple[Array, Array]] | None = field(default=None, init=False)
 
     @classmethod
     def of(cls, web: Web, labels: Array, groups: Array) -> "Nesting":
@@ -128,14 +126,8 @@ class Nesting:
 
     def rivals(self) -> tuple[Array, Array]:
         """For each node the best other cluster or -1, and the odds that it belongs to another."""
-        if self._foreseen:
-            return self._foreseen()
         sweep = self._surveyed(np.ones(self.web.n, bool), keep_blocks=False)
         return sweep.rival, sweep.odds
-
-    def foresee_rivals(self) -> None:
-        """Have a spare thread start on `rivals`."""
-        self._foreseen = self.web.workers.beforehand(self.copy().rivals)
 
     def with_parents(self, parent: Array) -> "Nesting":
         """With each group as a part of its parent."""
@@ -196,7 +188,7 @@ class Nesting:
         return sweep
 
     def _sweep(self, sweep: Round) -> float:
-        clusters, self._foreseen = self.clusters, None
+        clusters = self.clusters
         if sweep.may_found:
             clusters = Clusters(*(_padded(array, len(sweep.rival) + 1) for array in clusters))
         change = Sweeper(self.web, self.labels, clusters, self.groups).move(sweep, self.k)

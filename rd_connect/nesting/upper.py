@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from rd_connect.base.workers import Workers
 from rd_connect.graphs.graph import Graph
 from rd_connect.models.codings import Coding
 from rd_connect.models.length import FixedCosts, census_of_labels, measure
-from rd_connect.models.observations import Treatment, observe
+from rd_connect.models.observations import Observations, Treatment, observe
 from rd_connect.models.tables import SMALLEST_INTEGER, integer_cost
 from rd_connect.nesting.nesting import consecutive, of_each
 from rd_connect.partitions.links import restored
@@ -33,7 +34,8 @@ def plain_cost(counts: Array, cells: float) -> float:
     return float(integer_cost(counts + 1).sum() + (cells - len(counts)) * SMALLEST_INTEGER)
 
 
-class Table(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Table:
     """The cells between different groups. Those within a group stay with their own level."""
 
     #: A node for each group, and each cell's links as its weight.
@@ -48,10 +50,13 @@ class Table(NamedTuple):
         """Where every cell may hold links."""
         return cls(graph, plain_cost(np.asarray(graph.weight), graph.channels * graph.n * (graph.n - 1) / 2))
 
+    @cached_property
+    def _seen(self) -> Observations:
+        return observe(self.graph, _CODING.treatment)
+
     def gain(self, parent: Array) -> float:
         """The nats that a level saves, if nothing stands above it."""
-        seen = observe(self.graph, _CODING.treatment)
-        length = measure(_CODING.code_for(seen), census_of_labels(seen, parent), FixedCosts(0.0, 0.0, 0.0))
+        length = measure(_CODING.code_for(self._seen), census_of_labels(self._seen, parent), FixedCosts(0.0, 0.0, 0.0))
         return self.plain - length.total * math.log(2) - self.sharing - _FLAG
 
     def above(self, parent: Array) -> "Table":

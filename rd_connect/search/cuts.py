@@ -112,9 +112,12 @@ def cuts_for(partition: Partition) -> list[Cut]:
 def by_the_best_of_each(partition: Partition, rng: np.random.Generator, steps: int) -> Array:
     """Each block by whichever of `cuts_for` pays most at once."""
     positions = np.array([cut(partition, rng, steps) for cut in cuts_for(partition)])
-    gains = np.full((len(positions), partition.k), -np.inf)
-    for position, gain in zip(positions, gains, strict=True):
+
+    def gains_of(position: Array) -> Array:
         halves, family = partition.halved(position > 0)
-        pairs = siblings(family)
-        gain[family[pairs[:, 0]]] = halves.merge_costs(pairs)
+        pairs, gains = siblings(family), np.full(partition.k, -np.inf)
+        gains[family[pairs[:, 0]]] = halves.merge_costs(pairs)
+        return gains
+
+    gains = np.array(partition.problem.workers.map(gains_of, positions))
     return np.asarray(positions[gains.argmax(axis=0).take(partition.labels), np.arange(len(partition.labels))])

@@ -69,11 +69,3 @@ def test_merges_of_groups(name, kinds, rng):
             assert nesting.nats + change == pytest.approx(merged.nats, rel=1e-10)
             parent = consecutive(np.where(np.arange(nesting.group_count) == other, one, np.arange(nesting.group_count)))
             assert nesting.with_parents(parent).nats == pytest.approx(merged.nats, rel=1e-10)
-
-
-def test_foreseen_rivals_are_those_of_the_present_labels(rng):
-    nesting = next(nestings(*CASES[0], rng))
-    nesting.foresee_rivals()
-    np.testing.assert_equal(nesting.rivals(), nesting.copy().rivals())
-    nesting.move_nodes(np.ones(40, bool), inertia=ALWAYS)
-    np.testing.assert_equal(nesting.rivals(), nesting.copy().rivals())
