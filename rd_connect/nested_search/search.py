@@ -115,8 +115,6 @@ class NestedSearch:
             best = mended(best)
         if not self._admits(best):
             return self.keeping(within_bounds(best.web, best.blocks, self.bounds))
-        if self._in_haste:
-            self.foresee(best)
         found = self._finished(best)
         if parts is None or not self._admits(finer := Nesting.of(best.web, parts, best.node_groups)):
             return found
