@@ -187,7 +187,7 @@ class NestedSearch:
         blocks = search.best.labels.astype(np.int32)
         labels[nodes], groups[nodes] = nesting.k + blocks, nesting.group_count + blocks
         trial = Nesting.of(nesting.web, labels, groups)
-        trial.move_pieces(trial.labels)
+        trial.move_pieces(trial.labels, awake=labels >= nesting.k)
         return trial.merge_groups()
 
     def _finished(self, nesting: Nesting) -> Hierarchy:
