@@ -10,7 +10,7 @@ from rd_connect.base.workers import Workers
 from rd_connect.graphs.graph import Graph
 from rd_connect.models.codings import Coding
 from rd_connect.models.length import CodeLength
-from rd_connect.nested_search.steps import regrouped
+from rd_connect.nested_search.steps import groups_over, regrouped
 from rd_connect.nesting.evenly import in_small_groups
 from rd_connect.nesting.hierarchy import Hierarchy
 from rd_connect.nesting.nesting import Nesting, consecutive, of_each
@@ -99,7 +99,7 @@ def levels_over(web: Web, blocks: Array, seed: int = 0) -> Hierarchy:
         for _ in range(min(web.strata, 3)):
             starts[0].move_pieces(blocks, keep_blocks=True)
     # The grouping goes by degrees, and the code without them may prefer the one group.
-    if (grouped := regrouped(starts[0], seed)) is not starts[0]:
+    if (grouped := regrouped(starts[0], groups_over(starts[0], seed))) is not starts[0]:
         starts.append(grouped)
     if table_fits(web, int(blocks.max()) + 1, MOST_FLAT_BLOCKS):
         starts.append(Nesting.of(web, blocks, blocks).merge_groups())

@@ -23,7 +23,16 @@ from rd_connect.nested_search.forcing import shape_of, within_bounds
 from rd_connect.nested_search.lengths import MOST_FLAT_BLOCKS, finished, levels_over
 from rd_connect.nested_search.seeding import parts_of
 from rd_connect.nested_search.seeds import Seeds
-from rd_connect.nested_search.steps import fused, mended, parted, parted_in_haste, regrouped, settle, shorter
+from rd_connect.nested_search.steps import (
+    fused,
+    groups_over,
+    mended,
+    parted,
+    parted_in_haste,
+    regrouped,
+    settle,
+    shorter,
+)
 from rd_connect.nesting.hierarchy import Hierarchy
 from rd_connect.nesting.nesting import Nesting, of_each
 from rd_connect.nesting.web import Web
@@ -85,9 +94,17 @@ class NestedSearch:
         #: Whether a large graph's many seeds are mostly large clusters with roles inside. They and the flat blocks are
         #: then only steps on the way, and need not be finished.
         self.has_many_roles = self._in_haste and not self.seeding.are_faint and self._mostly_roles(self.seeding.best)
+        self._early_groups = None if self.has_many_roles else self._grouping_ahead()
         if not self.has_many_roles:
             self.seeding.improve(self.fitting.effort)
         self.seeds = self.seeding.best
+
+    def _grouping_ahead(self) -> Callable[[], Array] | None:
+        """Another round of seeding leaves a core idle, and hardly changes the groups of many clear seeds."""
+        first, seeding = self.seeding.best, self.seeding
+        if not self._in_haste or seeding.are_faint or seeding.are_at_rest or not _are_many(first):
+            return None
+        return first.web.workers.beforehand(lambda: groups_over(first, self.fitting.seed))
 
     @property
     def needs_flat_search(self) -> bool:
@@ -142,7 +159,9 @@ class NestedSearch:
 
     @cached_property
     def _grouped(self) -> Nesting:
-        return self._told(fused(regrouped(self._told(self.seeds), self.fitting.seed)))
+        seeds = self._told(self.seeds)
+        groups = self._early_groups() if self._early_groups else groups_over(seeds, self.fitting.seed)
+        return self._told(fused(regrouped(seeds, groups)))
 
     @property
     def _in_haste(self) -> bool:

@@ -8,7 +8,7 @@ from rd_connect.models.code import LINKS
 from rd_connect.models.codings import Coding
 from rd_connect.models.observations import Treatment
 from rd_connect.nested_search.seeding import ROUGH, clusters_within
-from rd_connect.nesting.nesting import TINY, Nesting
+from rd_connect.nesting.nesting import TINY, Nesting, of_each
 from rd_connect.nesting.upper import graph_between, quick_search
 from rd_connect.partitions.links import restored
 from rd_connect.search.resuming import INERTIA
@@ -88,8 +88,8 @@ def fused(nesting: Nesting) -> Nesting:
     return _best_by_group(nesting, Nesting.of(nesting.web, groups, groups))
 
 
-def regrouped(nesting: Nesting, seed: int) -> Nesting:
-    """With the groups that a flat search finds in the links between the clusters."""
+def groups_over(nesting: Nesting, seed: int) -> Array:
+    """Each node's group, as a flat search finds them in the links between the clusters."""
     web, links = nesting.web, nesting.web.links
     source = np.repeat(np.arange(web.n, dtype=np.int32), np.diff(links.start))
     entries = np.flatnonzero(nesting.labels.take(source) != nesting.labels.take(links.neighbor))
@@ -98,14 +98,19 @@ def regrouped(nesting: Nesting, seed: int) -> Nesting:
     once = inward == 0 if web.outline.directed else source[entries] < links.neighbor[entries]
     entries, layer = entries[once], layer[once]
     if not len(entries):
-        return nesting
+        return np.zeros(web.n, np.int32)
     counts = links.value[entries, LINKS] if len(links.value) else None
     graph = graph_between(nesting.labels, source[entries], links.neighbor[entries], layer, counts, web.outline)
     search, order = quick_search(graph, _CODING, web.workers, seed, np.zeros(graph.n, np.int32))
     search.run()
-    group = restored(search.best.labels, order).astype(np.int32)
-    if not group.any():
+    return restored(search.best.labels, order).astype(np.int32).take(nesting.labels)
+
+
+def regrouped(nesting: Nesting, groups: Array) -> Nesting:
+    """With each cluster in the group of its busiest node, or in a better one."""
+    if not groups.any():
         return nesting
-    trial = Nesting.of(web, nesting.labels, group.take(nesting.labels))
+    of_first = of_each(groups[::-1], nesting.labels[::-1])  # Nodes come by falling degree.
+    trial = Nesting.of(nesting.web, nesting.labels, of_first.take(nesting.labels))
     trial.move_pieces(trial.labels, keep_blocks=True)
     return shorter(nesting, trial.merge_groups())
