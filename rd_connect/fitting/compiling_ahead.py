@@ -12,6 +12,7 @@ from contextlib import suppress
 from rd_connect.base.kernels import awaits_caching
 from rd_connect.base.memory import memory_limit
 from rd_connect.base.workers import usable_cores
+from rd_connect.fitting.rehearsals import flat_moves
 from rd_connect.partitions.problem import count_links
 
 #: More would only wait for the slowest kernel.
@@ -20,6 +21,7 @@ _MOST_PROCESSES = 4
 _ROOM = 1 << 30
 
 _first_call = threading.Lock()
+_others_began = threading.Event()
 
 
 def compile_ahead(threads: int | None) -> None:
@@ -29,11 +31,19 @@ def compile_ahead(threads: int | None) -> None:
     count = min((threads or usable_cores()) - 1, memory_limit() // _ROOM - 1, _MOST_PROCESSES)
     for first in range(count):
         threading.Thread(target=_rehearse, args=(first, count), daemon=True).start()
+        _others_began.set()
+
+
+def compile_own_share() -> None:
+    """The full search starts with the kernels that the others are busy with, so it would wait for them."""
+    if _others_began.is_set():
+        _others_began.clear()
+        flat_moves()
 
 
 def _rehearse(first: int, step: int) -> None:
     """If it fails, the fit compiles what is missing."""
-    command = [sys.executable, "-P", "-m", "rd_connect.fitting.rehearsals", str(first), str(step)]
+    command = [sys.executable, "-P", "-m", "rd_connect.fitting.rehearsing", str(first), str(step)]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     quiet = subprocess.DEVNULL
     with (

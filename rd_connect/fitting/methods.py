@@ -17,7 +17,7 @@ from rd_connect.estimators.outcome import Outcome, outcome_of, with_levels
 from rd_connect.estimators.sampled import fit_sampled
 from rd_connect.explain.regularity import regularity_of_cells
 from rd_connect.fitting.assembly import assemble, recorded_options
-from rd_connect.fitting.compiling_ahead import compile_ahead
+from rd_connect.fitting.compiling_ahead import compile_ahead, compile_own_share
 from rd_connect.fitting.previous import Previous, previous_for
 from rd_connect.fitting.sizes import require_room, should_sample
 from rd_connect.graphs.graph import Graph
@@ -81,6 +81,7 @@ def decompose_graph(graph: Graph, reading: Reading, fitting: Fitting) -> Result:
             outcome = outcome_of(fit_paper(graph, fitting, workers, tell))
         else:
             earlier = Earlier(previous.groups, previous.code_length) if previous else Earlier()
+            compile_own_share()
             outcome = fit_in_full(graph, fitting, workers, tell, start, earlier)
         outcome = _completed(outcome, graph, method, fitting, workers, previous)
         result = assemble(graph, outcome, method, recorded_options(reading, fitting), previous)
