@@ -95,10 +95,10 @@ def gather(
 ) -> None:
     """Fill `piece` with `nodes[first:end]`, which have the same value in `piece_of`. `complete` adds the rest."""
     _clear(piece)
-    count, last = np.uint64(0), end - first > 1
+    count, has_several = np.uint64(0), end - first > 1
     for place in range(first, end):
         node = np.uint32(nodes[place])
-        if last and len(labels) > 1 << 16:
+        if has_several and len(labels) > 1 << 16:
             _look_ahead(links, labels, piece_of, nodes, place)
         piece.members[links.side[node]] += 1
         for channel in range(len(scheme.sort)):
@@ -109,7 +109,7 @@ def gather(
         for entry in range(np.uint64(links.start[node]), np.uint64(links.start[node + 1])):
             far = neighbor_label(links, labels, entry)
             channel = signed(links.channel[entry]) if len(links.channel) else 0
-            if last and piece_of[links.neighbor[entry]] == piece_of[node]:
+            if has_several and piece_of[links.neighbor[entry]] == piece_of[node]:
                 add_entry(links, entry, piece.inside[scheme.sort[channel]], 0.5)  # Both ends come here.
             else:
                 piece.clusters[count] = far

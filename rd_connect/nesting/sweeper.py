@@ -32,7 +32,8 @@ class Sweeper(NamedTuple):
 
     def survey(self, sweep: Round) -> None:
         """Fill in a sweep over single nodes that moves none."""
-        self.web.workers.map(lambda share: self._visit(self._room(), sweep, share, 0), self._shares(sweep, _SHARES))
+        shares, spare = self._shares(sweep, _SHARES), len(self.clusters.group)
+        self.web.workers.map(lambda share: self._visit(self._room(), sweep, share, spare), shares)
 
     def move(self, sweep: Round, spare: int) -> float:
         """The clusters from `spare` on are not in use. Returns the change in nats."""

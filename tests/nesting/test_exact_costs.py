@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from rd_connect.base.workers import Workers
+from rd_connect.graphs.graph import Graph
 from rd_connect.models.codings import codings_for
 from rd_connect.nested_search.lengths import webs_of
 from rd_connect.nesting.merging import rate_merges
@@ -69,3 +70,24 @@ def test_merges_of_groups(name, kinds, rng):
             assert nesting.nats + change == pytest.approx(merged.nats, rel=1e-10)
             parent = consecutive(np.where(np.arange(nesting.group_count) == other, one, np.arange(nesting.group_count)))
             assert nesting.with_parents(parent).nats == pytest.approx(merged.nats, rel=1e-10)
+
+
+@pytest.mark.parametrize(("name", "kinds"), CASES)
+def test_pricing_changes_no_total(name, kinds, rng):
+    for nesting in nestings(name, kinds, rng):
+        before = nesting.copy()
+        assert nesting.rivals()[1].any()
+        np.testing.assert_equal((*nesting.clusters, *nesting.groups), (*before.clusters, *before.groups))
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_node_on_its_own_has_odds_for_the_cluster_that_it_belongs_to(first):
+    clique = np.arange(20, dtype=np.int32) // 10
+    graph = Graph(range(20), *np.array(np.nonzero(np.triu(clique[:, None] == clique, 1)), np.int32, order="C"))
+    setting = Setting.of(graph, codings_for(graph, "nested"), Workers(1))
+    (web,) = webs_of(setting).values()
+    labels = clique[setting.order]
+    alone = np.flatnonzero(labels == first)[0]
+    labels[alone] = 2
+    rival, odds = Nesting.of(web, labels, np.zeros_like(labels)).rivals()
+    assert (rival[alone], odds[alone]) == (first, 1)
