@@ -35,7 +35,7 @@ def test_each_group_is_parted_into_its_cliques(rng, groups, counted):
 
 def test_no_cluster_spans_two_groups(rng):
     with Workers(2) as workers:
-        web, clique = cliques(rng, workers, counted=False)
+        web, _ = cliques(rng, workers, counted=False)
         groups = rng.integers(2, size=web.n)
         found = clusters_within(web, groups)
     assert same_parts(found, 2 * found + groups)
