@@ -161,6 +161,30 @@ def test_threads_change_no_label(rng):
         assert (one.labels, one.code_length, one.curve) == (two.labels, two.code_length, two.curve)
 
 
+def loose_groups_in_families(rng):
+    """Their seeds need a second round, beside which a spare thread groups them."""
+    n = 30_000
+    near = rng.integers(n, size=n)
+    kin = np.c_[near, near // 1500 * 1500 + rng.integers(1500, size=n)]
+    return from_pairs(np.r_[ring_pairs(rng, 1000, 30, 0.2, strays=n // 2), kin], n), np.arange(n) // 30
+
+
+def cores_beside_rings(rng):
+    """The flat search is only sketched, and a spare thread works out the confidence."""
+    roles, role = rd.generate([30, 270] * 20, np.kron(np.eye(20), [[0.6, 0.15], [0.15, 0]]))
+    groups, ring = rings(rng, 600, 6, 0.9, strays=600)
+    return sp.block_diag([roles, groups]), np.r_[role, 40 + ring]
+
+
+@pytest.mark.parametrize("draw", [loose_groups_in_families, cores_beside_rings])
+def test_work_on_a_spare_thread_changes_no_answer(rng, draw):
+    adjacency, truth = draw(rng)
+    one, two = (rd.decompose(adjacency, threads=threads) for threads in (1, 2))
+    assert (one.labels, one.code_length) == (two.labels, two.code_length)
+    np.testing.assert_array_equal(one.confidence, two.confidence)
+    assert wrong(truth, two.membership) < 0.03
+
+
 @pytest.mark.parametrize("count", [150, 1200])
 def test_an_earlier_result_follows_only_what_changed(rng, count):
     pairs, n = ring_pairs(rng, count, 10, 0.8, strays=4 * count), 10 * count
