@@ -1,7 +1,7 @@
 """The length of a whole code, in its named parts."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ class CodeLength:
 
     @property
     def total(self) -> float:
-        return math.fsum(astuple(self))
+        return math.fsum(vars(self).values())
 
     def __repr__(self) -> str:
         parts = ", ".join(f"{name}={bits:.1f}" for name, bits in vars(self).items())

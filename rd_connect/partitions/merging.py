@@ -18,6 +18,8 @@ from rd_connect.partitions.ranking import price_bundle
 
 #: Merge partners whose exact cost is worked out for each block, up to so many blocks; one fewer above.
 _PARTNERS, _MANY = 3, 64
+#: Partners whose closeness is within this factor are as good as each other.
+_TIE = 1.0001
 
 
 @subroutine
@@ -97,6 +99,9 @@ def _likely_partners(blocks: Blocks, workers: Workers, priced: Callable[[], Pric
     np.reciprocal(np.maximum(extra, np.float32(1e-3), out=extra), out=extra)
     closeness = extra + extra.T
     np.fill_diagonal(closeness, -1)
+    # Where many are alike, all would choose the first, and a round could make only a few merges.
+    paired = homes[: k - k % 2]
+    closeness[paired, paired ^ 1] *= _TIE
     partners = np.empty((k, _PARTNERS - 1 if k > _MANY else _PARTNERS), np.int64)
     for choice in range(partners.shape[1]):
         partners[:, choice] = closeness.argmax(axis=1)
