@@ -4,7 +4,7 @@ import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 from typing import Self, TypeVar
 
 import numpy as np
@@ -50,6 +50,14 @@ def _finished(task: Callable[[T], R], item: T) -> Future[R]:
     return future
 
 
+def _offered(pool: ThreadPoolExecutor, task: Callable[[], R]) -> Future[R]:
+    """A cancelled task stays in the queue while the pool is busy, so it must not keep its arrays alive there."""
+    held = [task]
+    future = pool.submit(lambda: held[0]())
+    future.add_done_callback(lambda _: held.clear())
+    return future
+
+
 class Workers:
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or usable_cores()
@@ -71,7 +79,8 @@ class Workers:
         if self._pool is None or len(waiting) < 2:
             yield from map(task, waiting)
             return
-        futures, unclaimed = [self._pool.submit(task, item) for item in waiting], iter(range(len(waiting)))
+        futures = [_offered(self._pool, partial(task, item)) for item in waiting]
+        unclaimed = iter(range(len(waiting)))
         try:
             for index in range(len(futures)):
                 while not futures[index].done() and (own := next(unclaimed, None)) is not None:
@@ -86,7 +95,7 @@ class Workers:
         """Start a task if there is a spare thread. The function returned waits for it, or runs it."""
         if self._pool is None:
             return task
-        future = self._pool.submit(task)
+        future = _offered(self._pool, task)
         return lambda: task() if future.cancel() else future.result()
 
     def shares(self, work: Array) -> list[slice]:

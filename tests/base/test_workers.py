@@ -1,7 +1,9 @@
 """Work that is started ahead of need."""
 
 import threading
+import weakref
 
+import numpy as np
 import pytest
 
 from rd_connect.base.workers import Workers
@@ -26,5 +28,18 @@ def test_the_caller_does_not_wait_behind_a_busy_thread():
         workers.beforehand(release.wait)
         try:
             assert workers.beforehand(threading.current_thread)() is threading.current_thread()
+        finally:
+            release.set()
+
+
+def test_work_done_beside_a_busy_thread_leaves_no_array_in_its_queue():
+    release, array = threading.Event(), np.zeros(2)
+    alive = weakref.ref(array)
+    with Workers(2) as workers:
+        workers.beforehand(release.wait)
+        try:
+            assert workers.map(array.item, [0, 1]) == [0, 0]
+            del array
+            assert alive() is None
         finally:
             release.set()
