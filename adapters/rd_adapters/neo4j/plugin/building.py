@@ -18,6 +18,7 @@ from rd_connect.toolkit import RDError
 JAR = "rd-connect.jar"
 SETTINGS = "rdconnect/settings.json"
 _LEAST_JAVA = 17
+_PACKED = r"rdconnect/.*\.class|META-INF/[^/]*(LICENSE|NOTICE)"
 #: The server's variables that the worker gets. Others may hold passwords, as NEO4J_AUTH does in a container.
 _INHERITED = (
     "(?i)PATH|HOME|USERPROFILE|LOCALAPPDATA|SYSTEMROOT|TMPDIR|TEMP|TMP|LANG|LC_[A-Z]+|TZ|XDG_CACHE_HOME"
@@ -66,7 +67,7 @@ def _require_jdk() -> None:
 
 
 def compiled_classes() -> dict[str, bytes]:
-    """Each class under its name in the jar."""
+    """Each class under its name in the jar, with the licences of the library among them."""
     _require_jdk()
     maven = shutil.which("mvn")
     if maven is None:
@@ -78,16 +79,16 @@ def compiled_classes() -> dict[str, bytes]:
         work = Path(name)
         shutil.copyfile(_project() / "pom.xml", work / "pom.xml")
         shutil.copytree(_project() / "src", work / "src")
-        goal = [maven, "--batch-mode", "--quiet", "compiler:compile"]
+        goal = [maven, "--batch-mode", "--quiet", "compiler:compile", "jar:jar", "shade:shade"]
         built = subprocess.run(goal, cwd=work, stdin=subprocess.DEVNULL, capture_output=True, text=True)
         if built.returncode:
             said = re.sub(r"\x1b\[\d*m|\[ERROR\]", "", built.stdout + built.stderr).strip().partition("\n")[0]
             raise RDError(
-                f"Maven could not compile the plug-in ({said}). The first time, it fetches Neo4j's API from "
-                "Maven Central: check the network, or name a mirror in ~/.m2/settings.xml."
+                f"Maven could not compile the plug-in ({said}). The first time, it fetches Neo4j's API and "
+                "Jackson from Maven Central: check the network, or name a mirror in ~/.m2/settings.xml."
             )
-        classes = work / "target" / "classes"
-        return {path.relative_to(classes).as_posix(): path.read_bytes() for path in sorted(classes.rglob("*.class"))}
+        with zipfile.ZipFile(work / "target" / "rd-connect-plugin-0.jar") as jar:
+            return {name: jar.read(name) for name in sorted(jar.namelist()) if re.fullmatch(_PACKED, name)}
 
 
 def pack(file: BinaryIO, classes: dict[str, bytes], chosen: dict[str, Any]) -> None:

@@ -25,7 +25,7 @@ def test_the_command_writes_one_jar_that_names_this_python(cli, classes, tmp_pat
     assert os.listdir(tmp_path) == [building.JAR]
     with zipfile.ZipFile(tmp_path / building.JAR) as jar:
         settings = json.loads(jar.read(building.SETTINGS))
-        assert {name.split("/")[0] for name in jar.namelist()} == {"META-INF", "rdconnect"}
+        assert {name.split("/")[0] for name in jar.namelist()} == {"META-INF", "rdconnect"}  # Jackson is shaded.
     assert (settings["command"][0], settings["idle_seconds"]) == (sys.executable, 5)
 
 

@@ -5,7 +5,7 @@ import java.util.Map;
 /** One line to or from the worker. Its JSON stays text until it is needed. */
 record Message(String verb, String json) {
     static Message of(String verb, Object content) {
-        return new Message(verb, JsonWriter.text(content));
+        return new Message(verb, Json.text(content));
     }
 
     static Message parse(String line) {
@@ -15,6 +15,6 @@ record Message(String verb, String json) {
 
     @SuppressWarnings("unchecked")
     Map<String, Object> fields() {
-        return (Map<String, Object>) JsonReader.value(json);
+        return (Map<String, Object>) Json.value(json);
     }
 }

@@ -25,8 +25,7 @@ record Settings(
             if (file == null) {
                 throw new CallFailure("This jar does not know where Python is. " + REINSTALL);
             }
-            var fields =
-                    (Map<String, Object>) JsonReader.value(new String(file.readAllBytes(), StandardCharsets.UTF_8));
+            var fields = (Map<String, Object>) Json.value(new String(file.readAllBytes(), StandardCharsets.UTF_8));
             return new Settings(
                     (List<String>) fields.get("command"),
                     (String) fields.get("inherited"),
