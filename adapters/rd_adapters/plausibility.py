@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from rd_adapters.columns import Columns, listed, named_ends
 from rd_connect.toolkit import InputError, option
-from rd_connect.toolkit.reading import EdgeList, name_column, pair_keys
+from rd_connect.toolkit.reading import EdgeList, TextNames, name_column, pair_keys
 
 #: The rows that `Origin.cells` should give, and the spare columns that are looked into.
 ROWS, _COLUMNS = 400, 50
@@ -67,6 +67,8 @@ class _Doubt(NamedTuple):
 
 def checked(origin: Origin, edges: EdgeList) -> EdgeList:
     """The edges, with a note for each doubt. A grave one is raised."""
+    if edges.layer is not None:
+        edges = replace(edges, notes=(*edges.notes, *TextNames(name_column(edges.layers)).look_alike_notes("layers")))
     if not origin.spare or not len(edges.source):
         return edges
     checks = [_every_pair] if origin.ends_given else [_most_unused, _ends_elsewhere, _one_for_all, _every_pair]

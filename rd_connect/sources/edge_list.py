@@ -12,6 +12,7 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import InputError, OptionError, option, plural
 from rd_connect.base.options import Reading
+from rd_connect.graphs.names import TextNames, name_column
 
 
 class Indices(tuple[int, ...]):
@@ -110,7 +111,8 @@ def attribute_values(
         edges = replace(edges, notes=(*edges.notes, unused_weight_note(unused[0])))
     if reading.layer is not None:
         layer, layers = _as_layers(values(reading.layer) if len(edges.source) else [], edges.describe)
-        edges = replace(edges, layer=layer, layers=layers)
+        alike = TextNames(name_column(layers)).look_alike_notes("layers")
+        edges = replace(edges, layer=layer, layers=layers, notes=(*edges.notes, *alike))
     return edges
 
 

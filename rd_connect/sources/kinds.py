@@ -9,6 +9,7 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import InputError, OptionError, plural
 from rd_connect.graphs.graph import Graph
+from rd_connect.graphs.names import TextNames, name_column
 from rd_connect.graphs.pooling import POOL, pool_rare
 from rd_connect.sources.edge_list import no_attribute
 
@@ -36,7 +37,8 @@ def with_kinds(
     if names == [NO_KIND]:
         raise _no_kinds(kind, graph.nodes[0], attributes)
     counts = np.bincount(index)
-    pooling, notes = pool_rare(names, counts, MOST_KINDS, _LEAST_SHARE, kept), []
+    pooling = pool_rare(names, counts, MOST_KINDS, _LEAST_SHARE, kept)
+    notes = TextNames(name_column(names)).look_alike_notes("kinds")
     if NO_KIND in pooling.names:
         notes.append(f"{plural(int(counts[names.index(NO_KIND)]), 'node')} had no kind, and got the kind {NO_KIND}.")
     if pooling.pooled and not kept:

@@ -16,7 +16,7 @@ from rd_adapters.files.formats.line_lists import read_adjacency_list, read_netwo
 from rd_adapters.files.formats.matrix_table import read_matrix_table
 from rd_adapters.files.formats.node_table import read_node_table, with_nodes
 from rd_adapters.files.formats.parquet import parted_parquet
-from rd_adapters.files.spelling import variant_notes
+from rd_adapters.files.spelling import spelling_notes
 from rd_adapters.files.tables.chunks import SplitQuoteError
 from rd_adapters.files.tables.sample import take_sample
 from rd_connect.toolkit import InputError, OptionError, Reading
@@ -114,7 +114,7 @@ def _completed(file: File, edges: EdgeList) -> EdgeList:
         edges = with_nodes(edges, _reading_text(nodes, partial(read_node_table, key=file.node_id), "--node-sheet"))
     if not len(edges.nodes):
         raise empty_file(str(file.path))
-    return replace(edges, notes=(*edges.notes, *variant_notes(edges.nodes)))
+    return replace(edges, notes=(*edges.notes, *spelling_notes(edges.nodes)))
 
 
 def read_with(source: Source, reading: Reading, use: Callable[[EdgeList | PartedEdges], T], matrix: bool = False) -> T:

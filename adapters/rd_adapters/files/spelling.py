@@ -1,30 +1,39 @@
-"""Names that were probably meant to be one."""
+"""Names that were probably meant to be one, and ids that a spreadsheet has made one."""
 
-import unicodedata
 from collections.abc import Hashable, Sequence
+from typing import Any
 
-import numpy as np
 import pyarrow.compute as pc
 
-from rd_connect.toolkit.reading import Interner, name_column
+from rd_connect.toolkit import plural
+from rd_connect.toolkit.reading import TextNames, name_column
 
 #: Longer lists of names were not typed by anyone.
 _MOST_NAMES = 100_000
+#: A spreadsheet shows numbers of twelve digits or more with an exponent, and saves them as it shows them.
+_SHORTENED = r"^\d([.,]\d+)?[eE]\+(1[1-9]|[2-9]\d)$"
+#: Even in a workbook it keeps only fifteen digits.
+_LONG, _ZEROED = r"^\d{16,}(\.0)?$", r"^\d{15}0+(\.0)?$"
 
 
-def variant_notes(nodes: Sequence[Hashable]) -> list[str]:
+def _matching(names: Any, pattern: str) -> Any:
+    return names.filter(pc.match_substring_regex(names, pattern))
+
+
+def _rounding_notes(names: Any) -> list[str]:
+    rounded, long = _matching(names, _SHORTENED), _matching(names, _LONG)
+    if not len(rounded) and len(long) == len(_matching(long, _ZEROED)) > 2:
+        rounded = long
+    if not len(rounded):
+        return []
+    return [
+        f"A spreadsheet seems to have rounded {plural(len(rounded), 'id')}, such as {rounded[0].as_py()!r}, so "
+        "different nodes may have become one. Export the data again, with the ids as text."
+    ]
+
+
+def spelling_notes(nodes: Sequence[Hashable]) -> list[str]:
     if len(nodes) > _MOST_NAMES:
         return []
-    names = pc.unique(name_column(nodes))
-    visible = pc.replace_substring_regex(pc.utf8_normalize(names, "NFKC"), r"\p{Cf}", "")
-    spaced = pc.utf8_trim_whitespace(pc.replace_substring_regex(visible, r"[\s\pZ]+", " "))
-    plain = Interner().numbers(pc.replace_substring_regex(pc.utf8_lower(spaced), r"(\d)\.0+$|\.$", r"\1"))
-    again = np.flatnonzero(plain[1:] <= np.maximum.accumulate(plain)[:-1]) + 1
-    if not len(again):
-        return []
-    one, other = (names[int(row)].as_py() for row in np.flatnonzero(plain == plain[again[0]])[:2])
-    show = ascii if unicodedata.normalize("NFC", one) == unicodedata.normalize("NFC", other) else repr
-    return [
-        f"Names that differ only in case, spaces or a final point, such as {show(one)} and {show(other)}, "
-        f"are different nodes ({len(again):,} in all). If they are meant as one, spell them alike."
-    ]
+    names = TextNames(name_column(nodes))
+    return [*_rounding_notes(names.column), *names.look_alike_notes("nodes")]

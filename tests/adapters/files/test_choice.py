@@ -115,12 +115,3 @@ def test_rows_that_lack_an_end(path):
     edges = read(path, path.read_text() + "e\n", weight="w", skip_incomplete=True)
     assert (rows(edges), sorted(edges.nodes)) == ([("a", "b", 1), ("b", "a", 2)], list("abcde"))
     assert "Skipped 4 rows" in edges.notes[1]
-
-
-@pytest.mark.parametrize("other", ["Red\xa0Oak", "Red   Oak", "Red Oak\u200b", "Red Oak."])
-def test_names_that_look_alike_are_pointed_out(other, path):
-    assert f"'Red Oak' and {other!r}" in read(path, f"from,to\nRed Oak,b\n{other},b\n").notes[-1]
-
-
-def test_a_column_that_became_floats_is_pointed_out(path):
-    assert "'2.0' and '2'" in read(path, "from,to\n1,2.0\n2,3.0\n").notes[-1]
