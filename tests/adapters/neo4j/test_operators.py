@@ -88,6 +88,14 @@ def test_pages_miss_no_node_when_others_are_deleted_meanwhile(db, statements, mo
     assert (len(read), len(set(read)), left) == (90, 90, [])
 
 
+@pytest.mark.parametrize("order", ["rand()", "CASE $first / 20 % 2 WHEN 0 THEN a.key ELSE -a.key END"])
+def test_pages_in_changing_order_are_refused(db, monkeypatch, order):
+    db.put(GRAPH)
+    monkeypatch.setattr(batches, "PAGE", 20)
+    with pytest.raises(rd.RDError, match="another order"):
+        list(batches.pages(Database(db.driver, None), f"MATCH (a) WITH a ORDER BY {order}", "[elementId(a)]"))
+
+
 @pytest.mark.slow
 def test_a_pool_that_others_fill_is_waited_for(db, cli, monkeypatch):
     db.put(GRAPH)
@@ -135,7 +143,7 @@ def test_a_write_that_is_stopped_at_a_lock_goes_on_only_after_a_time_out(db, mon
         ("Cluster.NotALeader", "No write operations are allowed directly on this database.", "neo4j://"),
         ("Security.Forbidden", "Creating new node label on database 'x' is not allowed", "NAME MANAGEMENT"),
         ("Security.Forbidden", "Schema operation 'create_index' is not allowed", "INDEX MANAGEMENT"),
-        ("Statement.SyntaxError", "Graph access operations are not supported on composite databases.", "constituents"),
+        ("Statement.SyntaxError", "Graph access operations are not supported on composite databases.", "ALIASES"),
     ],
 )
 def test_what_only_an_enterprise_server_says(db, cli, statements, code, message, remedy):

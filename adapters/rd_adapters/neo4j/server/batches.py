@@ -1,17 +1,21 @@
 """Long jobs as short transactions, whose size follows the server's limits on memory and time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
 from rd_adapters.neo4j.server.database import Database, with_fallback
 from rd_adapters.neo4j.server.errors import TooLargeError
+from rd_connect.toolkit import RDError
 
 T = TypeVar("T")
+Page = list[list[Any]]
 
 BATCH = 10_000
 #: The server walks past all earlier rows to reach a page, so pages are long.
 PAGE = 200_000
+#: The rows that a page shares with the next, and how often a read may have to start again.
+_OVERLAP, _MOST_RESTARTS = 8, 3
 _SHRINKING = 4
 #: After so many successes in a row the size doubles again: the cause may have been a hub, or a busy moment.
 _SUCCESSES_TO_GROW = 6
@@ -58,27 +62,56 @@ def in_batches(count: int, work: Callable[[slice], T]) -> list[T]:
     return list(batches(count, work))
 
 
-def pages(database: Database, match: str, row: str, /, **parameters: Any) -> Iterator[list[list[Any]]]:
-    """The list `row` for each result of `match`, once. Its first item must tell the results apart.
+def _streamed(database: Database, query: str, parameters: Mapping[str, Any]) -> Iterator[Page]:
+    result = database.read(lambda transaction: transaction.run(query, dict(parameters)))
+    while records := result.fetch(BATCH):
+        yield [row for (row,) in records]
 
-    Others may add or delete meanwhile, which shifts the rows. So each page starts with a row that is known
-    already, and if it does not, the read steps back until one does.
+
+def _changed_order() -> RDError:
+    return RDError(
+        "Neo4j gave its rows in another order from one page to the next, so some could be missed. Run the command "
+        "again; in a cluster, connect to one member with bolt://. A --query is read without pages."
+    )
+
+
+def _skipped_to(database: Database, query: str, parameters: Mapping[str, Any], seen: Container[str]) -> Iterator[Page]:
+    """Pages that overlap. The caller adds the keys of each to `seen`.
+
+    Others may add or delete meanwhile, which shifts the rows. So each page starts with a row that is known already,
+    and if it does not, the read steps back until one does. Cypher does not promise that rows keep their order, so
+    those that two pages share must come in the same order, and the read must not be thrown back again and again.
     """
-    query = f"{match} WITH * SKIP $first LIMIT $most RETURN collect({row})"
 
-    def page_at(first: int, size: int) -> list[list[Any]]:
-        return database.rows(query, first=first, most=size + 1, **parameters)[0][0]
+    def page_at(first: int, size: int) -> Page:
+        return database.rows(query, first=first, most=size + _OVERLAP, **parameters)[0][0]
 
-    first, step_back, seen, pace = 0, 1, set[str](), _Pace(PAGE)
+    first, step_back, restarts, pace = 0, 1, 0, _Pace(PAGE)
+    place_before: dict[str, int] = {}
     while True:
         size, page = pace.run(partial(page_at, first), PAGE)
+        shared = [place_before[row[0]] for row in page if row[0] in place_before]
+        if shared != sorted(shared) or restarts > _MOST_RESTARTS:
+            raise _changed_order()
         if first and not (page and page[0][0] in seen):
             first, step_back = max(first - step_back, 0), _SHRINKING * step_back
+            restarts += not first
             continue
-        new = {found[0]: found for found in page if found[0] not in seen}
-        seen.update(new)
-        if new:
-            yield list(new.values())
-        if len(page) <= size:
+        yield page
+        if len(page) < size + _OVERLAP:
             return
-        first, step_back = first + size, 1
+        first, step_back, place_before = first + size, 1, {row[0]: place for place, row in enumerate(page)}
+
+
+def pages(database: Database, match: str, row: str, /, **parameters: Any) -> Iterator[Page]:
+    """The list `row` for each result of `match`, once. Its first item must tell the results apart."""
+    seen = set[str]()
+    if database.is_one_transaction:
+        found = _streamed(database, f"{match} RETURN {row}", parameters)
+    else:
+        query = f"{match} WITH * SKIP $first LIMIT $most RETURN collect({row})"
+        found = _skipped_to(database, query, parameters, seen)
+    for page in found:
+        if new := {own[0]: own for own in page if own[0] not in seen}:
+            seen.update(new)
+            yield list(new.values())

@@ -48,6 +48,9 @@ def with_fallback(available: bool = True) -> Iterator[None]:
 
 
 class Database:
+    #: Whether all statements share one transaction, so that nothing is gained by keeping them short.
+    is_one_transaction = False
+
     def __init__(self, driver: neo4j.Driver, name: str | None, answered: bool = False) -> None:
         """Unless the server has `answered`, it is not waited for."""
         if not hasattr(driver, "session"):
@@ -159,6 +162,13 @@ class Database:
     def indexes(self) -> list[list[Any]]:
         """[name, properties] of each index."""
         return self._optional_rows("SHOW INDEXES YIELD name, properties")
+
+    def require_room(self, properties: int, entities: int) -> None:
+        """Refuse changes to so many properties, and nodes or relationships, that cannot fit. Batches always do."""
+
+    def lock_first_node(self, transaction: Transaction) -> None:
+        """Until the transaction ends. Two that would both create something can only meet at a node that exists."""
+        transaction.run("MATCH (n) WITH n LIMIT 1 SET n._rd_lock = true REMOVE n._rd_lock").consume()
 
     def change_schema(self, query: str) -> None:
         self.change(query)

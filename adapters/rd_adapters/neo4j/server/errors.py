@@ -99,7 +99,8 @@ def explained(error: Failure, database: str | None) -> RDError:
     if "on composite databases" in message:
         return RDError(
             "This is a composite database, which holds no graph of its own. "
-            "Name one of its constituents with --database; SHOW DATABASES lists them."
+            "Give --database the database behind one of its constituents: SHOW ALIASES FOR DATABASE lists it under "
+            "`database`, and for a remote one its address under `url`."
         )
     if code.endswith("NotALeader"):
         return RDError(
