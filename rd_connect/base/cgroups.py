@@ -38,12 +38,26 @@ def _groups(controller: str) -> Iterator[Path]:
             yield from (folder / group for group in (below, *below.parents))
 
 
-def memory_limits() -> Iterator[int]:
-    """In bytes. A file that is missing or says `max` sets none."""
+def _memory_groups() -> Iterator[tuple[Path, int]]:
+    """Each group that limits memory, with its limit in bytes. A file that is missing or says `max` sets none."""
     for group in _groups("memory"):
         for name in ("memory.max", "memory.limit_in_bytes"):
             with suppress(OSError, ValueError):
-                yield int((group / name).read_text())
+                yield group, int((group / name).read_text())
+
+
+def memory_limits() -> list[int]:
+    return [limit for _, limit in _memory_groups()]
+
+
+def memory_left() -> Iterator[int]:
+    """Each limit less what its group uses. Cached files do not count, since the kernel drops them when it must."""
+    for group, limit in _memory_groups():
+        for usage, prefix in (("memory.current", ""), ("memory.usage_in_bytes", "total_")):
+            with suppress(OSError, ValueError, KeyError):
+                counts = dict(map(str.split, (group / "memory.stat").read_text().splitlines()))
+                cached = int(counts[f"{prefix}active_file"]) + int(counts[f"{prefix}inactive_file"])
+                yield max(limit - int((group / usage).read_text()) + cached, 0)
 
 
 def core_limits() -> Iterator[int]:

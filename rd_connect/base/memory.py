@@ -12,9 +12,16 @@ def memory_limit() -> int:
     import psutil
 
     limits = [int(psutil.virtual_memory().total), *cgroups.memory_limits()]
-    if hasattr(psutil, "RLIMIT_AS") and (space := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
-        limits.append(space)
-    return min(limits)
+    if hasattr(psutil, "RLIMIT_AS"):
+        limits += [psutil.Process().rlimit(kind)[0] for kind in (psutil.RLIMIT_AS, psutil.RLIMIT_DATA)]
+    return min(limit for limit in limits if limit > 0)
+
+
+def memory_left() -> int:
+    """What could be taken now without anything being killed for it."""
+    import psutil
+
+    return min([int(psutil.virtual_memory().available), *cgroups.memory_left()])
 
 
 def require_memory(needed: int, job: str, remedy: str) -> None:

@@ -1,7 +1,7 @@
 """For an adapter that runs a fit itself, as a command or a sync does."""
 
 from rd_connect.base.kernels import preload
-from rd_connect.base.memory import require_memory
+from rd_connect.base.memory import memory_left, memory_limit, require_memory
 from rd_connect.base.progress import Progress, reporting
 from rd_connect.base.workers import usable_cores
 from rd_connect.cli.outputs import Outputs
@@ -32,6 +32,8 @@ __all__ = [
     "fit_source",
     "load",
     "matrix_reading",
+    "memory_left",
+    "memory_limit",
     "preload",
     "read_as_before",
     "read_edges",

@@ -48,6 +48,18 @@ def test_the_tightest_limit_on_the_way_up_holds(membership, mount, files, tmp_pa
     assert (memory.memory_limit(), workers.usable_cores()) == (300_000_000, 1)
 
 
+@pytest.mark.parametrize(
+    ("names", "prefix"),
+    [(("memory.max", "memory.current"), ""), (("memory.limit_in_bytes", "memory.usage_in_bytes"), "total_")],
+)
+def test_what_is_left_counts_cached_files_as_free(names, prefix, tmp_path, monkeypatch):
+    for name, value in zip(names, (1000, 900), strict=True):
+        (tmp_path / name).write_text(f"{value}\n")
+    (tmp_path / "memory.stat").write_text(f"anon 600\n{prefix}active_file 100\n{prefix}inactive_file 200\n")
+    monkeypatch.setattr(cgroups, "_groups", lambda controller: [tmp_path])
+    assert memory.memory_left() == 400
+
+
 def test_a_system_without_control_groups_sets_no_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(cgroups, "_PROCESS", tmp_path)
     assert [*cgroups.memory_limits(), *cgroups.core_limits()] == []

@@ -70,7 +70,9 @@ def _stored_labels(selected: Selected, target: Target, run: Run | None) -> Previ
     return Previous(blocks, communities, stored_settings(run), tuple(groups), run.get("code_length"))
 
 
-def fit_and_plan(database: Database, selected: Selected, target: Target, run: Run | None, fitting: Fitting) -> Plan:
+def fit_and_plan(
+    database: Database, selected: Selected, target: Target, run: Run | None, fitting: Fitting, dry_run: bool
+) -> Plan:
     """Writes nothing. `selected` must have been read with `target.keys`."""
     if fitting.previous is None:
         fitting = replace(fitting, previous=_stored_labels(selected, target, run))
@@ -83,7 +85,7 @@ def fit_and_plan(database: Database, selected: Selected, target: Target, run: Ru
     result = replace(
         result,
         captions=selected.captions,
-        notes=(*result.notes, *replacement_notes(target.name, run, settings)),
+        notes=(*result.notes, *replacement_notes(target.name, run, settings, dry_run)),
         provenance=replace(result.provenance, options=options),
     )
     return plan(database, result, selected.nodes, selected.rows, target, run)
@@ -112,7 +114,7 @@ def run_sync(
         if not dry_run:
             target.check(selection, selected.nodes, run, reading.bipartite)
         read = time.perf_counter()
-        planned = fit_and_plan(database, selected, target, run, fitting)
+        planned = fit_and_plan(database, selected, target, run, fitting, dry_run)
     fitted = time.perf_counter()
     if keep:
         keep(planned.result, None if selected.stream else selected.graph)

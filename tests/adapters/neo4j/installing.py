@@ -15,11 +15,11 @@ from rd_adapters.neo4j.stored import writing
 here = pathlib.Path(__file__).parent
 
 def held(stage, plain):
-    def wait(*arguments):
+    def wait(*arguments, **options):
         while (here / stage).exists():
             (here / "reached").touch()
             time.sleep(0.02)
-        return plain(*arguments)
+        return plain(*arguments, **options)
     return wait
 
 syncing.fit_and_plan = held("fit", syncing.fit_and_plan)

@@ -26,6 +26,8 @@ _INHERITED = (
 )
 #: The installing shell's variables that say where the package and its kernels are.
 _REMEMBERED = ("PYTHONPATH", "NUMBA_CACHE_DIR")
+#: By default these libraries set much memory aside, which would count against the worker's limit.
+_SPARING = {"ARROW_DEFAULT_MEMORY_POOL": "system", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def _project() -> Path:
@@ -47,7 +49,8 @@ def settings(idle_seconds: int) -> dict[str, Any]:
         # With -P, nothing in the server's working folder can stand in for a module.
         "command": [sys.executable, "-P", "-m", "rd_adapters.neo4j.plugin.worker"],
         "inherited": _INHERITED,
-        "environment": {name: os.pathsep.join(map(os.path.abspath, paths)) for name, paths in remembered.items()},
+        "environment": {name: os.pathsep.join(map(os.path.abspath, paths)) for name, paths in remembered.items()}
+        | _SPARING,
         "edition": edition(),
         "idle_seconds": idle_seconds,
     }

@@ -15,9 +15,6 @@ from rd_connect.toolkit import RDError
 
 T = TypeVar("T")
 
-#: What a commit takes of the transaction's memory for each change, as SHOW TRANSACTIONS reports it on 5.26.
-_COMMIT_BYTES = {"properties": 750, "entities": 2100}
-
 
 class StatementError(ClientError):
     """The server refused a request, which ends the transaction. The connector takes it for the driver's error."""
@@ -76,9 +73,13 @@ def _rows_in(batches: deque[bytes]) -> Iterator[list[Any]]:
 class Caller(Database):
     """It is its own one transaction. Nothing is tried again: that is for whoever called the procedure."""
 
-    def __init__(self, pipe: Pipe) -> None:
+    is_one_transaction = True
+
+    def __init__(self, pipe: Pipe, locked: bool) -> None:
         self._pipe = pipe
-        self._commit_bytes = 0
+        #: Whether the call has come back with the lock on its name.
+        self.locked = locked
+        self._writing = False
 
     def _explained(self, error: StatementError) -> Exception:
         if not errors.is_memory(error):
@@ -109,13 +110,15 @@ class Caller(Database):
     def run(self, query: str, parameters: Mapping[str, Any] | None = None, /, **more: Any) -> _Result:
         batches = deque[bytes]()
         done = self.ask("run", {"query": query, "parameters": {**(parameters or {}), **more}}, batches.append)
-        self._commit_bytes += sum(_COMMIT_BYTES[kind] * count for kind, count in done["changes"].items())
         return _Result(_rows_in(batches), done["columns"], "r" if done["type"] == "READ_ONLY" else "rw")
 
     def read(self, work: Callable[[Transaction], T]) -> T:
         return work(cast(Transaction, self))
 
     def write(self, work: Callable[[Transaction], T]) -> T:
+        if not self._writing:
+            self._writing = True
+            self.ask("write", {})
         return work(cast(Transaction, self))
 
     def unique_keys(self) -> list[list[Any]]:
@@ -130,6 +133,8 @@ class Caller(Database):
             f"A procedure cannot change indexes and data in one transaction. Run `rd-connect clean`, or first: {query}"
         )
 
-    def check_commit(self) -> None:
-        """The commit comes after the call, when no remedy can be named. So its memory is tried now."""
-        self.ask("reserve", {"bytes": self._commit_bytes})
+    def require_room(self, properties: int, entities: int) -> None:
+        self.ask("reserve", {"properties": properties, "entities": entities})
+
+    def lock_first_node(self, transaction: Transaction) -> None:
+        self.ask("lock", {})

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from rd_connect.toolkit import OptionError
+from rd_connect.toolkit import OptionError, RDError
 from rd_connect.toolkit.commands import PATH, Status, printable, progress_flag
 
 _NEXT_STEPS = """Wrote {jar}. It starts {python}, so leave that in place.
@@ -21,6 +21,15 @@ def _closed_folder() -> Path | None:
     """A folder on the way to this Python or this package that other users cannot enter, such as a home."""
     ways = (Path(sys.executable), Path(sys.executable).resolve(), Path(__file__).resolve())
     return next((folder for way in ways for folder in way.parents if not folder.stat().st_mode & stat.S_IXOTH), None)
+
+
+def _require_unlocked(jar: Path) -> None:
+    """On Windows a running server keeps its jars open, and then they cannot even be renamed."""
+    try:
+        if jar.exists():
+            jar.replace(jar)
+    except PermissionError:
+        raise RDError(f"{jar} is in use and cannot be replaced. Stop the server, and run this command again.") from None
 
 
 @click.command()
@@ -53,6 +62,7 @@ def plugin(folder: Path, idle_seconds: int, progress: bool) -> None:
         )
     jar = folder / building.JAR
     check_file_target(jar)
+    _require_unlocked(jar)
     with Status(quiet=not progress).shown() as status:
         status("Building the jar")
         classes = building.compiled_classes()

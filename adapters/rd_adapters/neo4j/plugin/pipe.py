@@ -1,12 +1,16 @@
 """The messages between the jar and the worker. Each is a line: a verb, a space, and JSON in ASCII.
 
     worker                                    jar
-    hello {edition}                           call {procedure, config}
-    run {query, parameters}                   rows [...], many times, then done {columns, type, changes}
+    hello {edition}                           call {procedure, config, locked, memory}
+    run {query, parameters}                   rows [...], many times, then done {columns, type}
     walk {query, types, weight, layered}      links {ends, weights, layers}, many times, then done {}
     schema {}                                 done {unique_keys, indexes}
-    reserve {bytes}, or yield {column: [...]} done {}
+    reserve {properties, entities}            done {}, if so many changes would fit in the transaction
+    write {}                                  done {}, once other calls may pass this one
+    lock {}                                   done {}, once the database's first node is locked
+    yield {column: [...]}                     done {}
     end {error, leaving}                      call ...
+    end {lock, parameters}                    the same call, once that statement has taken its lock
 
 In place of `done` the jar may say `refused {code, message}`, after which the transaction is lost.
 """

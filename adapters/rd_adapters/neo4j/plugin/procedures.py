@@ -1,6 +1,7 @@
 """What each procedure does. The work is the connector's; these functions choose it, and shape its rows."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from rd_adapters.neo4j.reading.graph import Fetch, Selected, selected_graph
 from rd_adapters.neo4j.reading.selection import Selection
 from rd_adapters.neo4j.server.batches import BATCH
 from rd_adapters.neo4j.stored.planning import Target
-from rd_adapters.neo4j.stored.runs import stored_run
+from rd_adapters.neo4j.stored.runs import ClaimLostError, stored_run
 from rd_adapters.neo4j.stored.upkeep import remove_all, stored_names
 from rd_adapters.neo4j.syncing import fit_and_plan, run_sync
 from rd_adapters.neo4j.wording import clean_sentence
@@ -58,7 +59,7 @@ def stream(caller: Caller, options: Options) -> None:
     run = stored_run(caller, target.name)
     keys = target.keys(run, reading.bipartite)
     with selected_graph(caller, selection, reading, fitting, keys, _fetch(selection)) as selected:
-        values = node_columns(fit_and_plan(caller, selected, target, run, fitting).result)
+        values = node_columns(fit_and_plan(caller, selected, target, run, fitting, dry_run=True).result)
     nodes = _ids(selected, np.arange(selected.graph.n))
     _yield(caller, {"node": nodes} | {name: as_list(values[name]) for name in _STREAMED})
 
@@ -77,14 +78,29 @@ def _synced(caller: Caller, options: Options, dry_run: bool) -> dict[str, Any]:
     }
 
 
+class LockNeededError(Exception):
+    """The call must hold the lock on this name. It waits for that without a worker, and starts again."""
+
+
+@contextmanager
+def _holding_the_name(caller: Caller, options: Options) -> Iterator[None]:
+    """Writers under one name take turns. Of two first ones, the later learns of the other only at its claim."""
+    name = made(Target, dict(options)).name
+    if not caller.locked and stored_run(caller, name) is not None:
+        raise LockNeededError(name)
+    try:
+        yield
+    except ClaimLostError:
+        raise LockNeededError(name) from None
+
+
 def stats(caller: Caller, options: Options) -> None:
     _yield_one(caller, _synced(caller, options, dry_run=True))
 
 
 def write(caller: Caller, options: Options) -> None:
-    summary = _synced(caller, options, dry_run=False)
-    caller.check_commit()
-    _yield_one(caller, summary)
+    with _holding_the_name(caller, options):
+        _yield_one(caller, _synced(caller, options, dry_run=False))
 
 
 def _positions(selected: Selected, given: list[Any]) -> Array:
@@ -119,9 +135,9 @@ def predict(caller: Caller, options: Options) -> None:
 
 
 def clean(caller: Caller, options: Options) -> None:
-    name, names = made(Target, options).name, stored_names(caller)
-    removed = remove_all(caller, name)
-    caller.check_commit()
+    with _holding_the_name(caller, options):
+        name, names = made(Target, options).name, stored_names(caller)
+        removed = remove_all(caller, name)
     _yield_one(caller, removed | {"summary": clean_sentence(name, names, removed)})
 
 

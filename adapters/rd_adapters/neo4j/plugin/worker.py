@@ -12,14 +12,20 @@ from typing import Any
 
 import psutil
 
+from rd_adapters.neo4j.plugin.budget import within_budget
 from rd_adapters.neo4j.plugin.building import edition
 from rd_adapters.neo4j.plugin.caller import Caller, StatementError
 from rd_adapters.neo4j.plugin.config import options_from
 from rd_adapters.neo4j.plugin.pipe import Pipe, ServerGoneError, decoded
-from rd_adapters.neo4j.plugin.procedures import PROCEDURES
+from rd_adapters.neo4j.plugin.procedures import PROCEDURES, LockNeededError
 from rd_adapters.neo4j.plugin.wording import in_keys
+from rd_adapters.neo4j.stored.runs import LOCK_RUNS
 from rd_connect.toolkit import RDError
 
+_OUT_OF_MEMORY = (
+    "rd-connect's worker ran out of memory: it may have only what the server's heap and page cache leave. "
+    "Nothing was written. Select less, or run `rd-connect sync` on another machine."
+)
 _GLANCE_SECONDS = 0.25
 #: Python would look for cycles after every 700 new objects. Rows make millions of objects, and no cycles.
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
@@ -42,17 +48,19 @@ def _own_pipe() -> Pipe:
     return Pipe(open(sys.stdin.fileno(), "rb", buffering=1 << 16, closefd=False), outgoing)
 
 
-def _answer(pipe: Pipe, call: dict[str, Any]) -> dict[str, Any]:
+def _answer(pipe: Pipe, server: psutil.Process, call: dict[str, Any]) -> dict[str, Any]:
     """The fields of the last message. After a surprise the worker leaves: the pipe may be in mid-sentence."""
     try:
-        PROCEDURES[call["procedure"]](Caller(pipe), options_from(call["procedure"], call["config"]))
+        with within_budget(server, **call["memory"]):
+            PROCEDURES[call["procedure"]](Caller(pipe, call["locked"]), options_from(call["procedure"], call["config"]))
+    except LockNeededError as needed:
+        return {"lock": LOCK_RUNS, "parameters": {"name": needed.args[0]}}
     except StatementError:
         return {}  # The jar raises the server's own error, by whose code a driver knows whether to try again.
     except RDError as error:
         return {"error": in_keys(str(error))}
     except MemoryError:
-        remedy = "Select less, or run `rd-connect sync` on another machine."
-        return {"error": f"rd-connect's worker ran out of memory. Nothing was written. {remedy}", "leaving": True}
+        return {"error": _OUT_OF_MEMORY, "leaving": True}
     except OSError as error:
         return {"error": f"{error}. Check the permissions and the free space on the server.", "leaving": True}
     except Exception as error:
@@ -65,13 +73,14 @@ def main(server_id: int) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(OSError):  # If the machine runs out of memory, Linux is to kill this process and spare the server.
         Path("/proc/self/oom_score_adj").write_text("1000")
-    threading.Thread(target=_end_with, args=[psutil.Process(server_id)], daemon=True).start()
+    server = psutil.Process(server_id)
+    threading.Thread(target=_end_with, args=[server], daemon=True).start()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     pipe = _own_pipe()
     try:
         pipe.send("hello", {"edition": edition()})
         while True:
-            pipe.send("end", _answer(pipe, decoded(pipe.receive()[1])))
+            pipe.send("end", _answer(pipe, server, decoded(pipe.receive()[1])))
     except ServerGoneError:
         pass
     except KeyboardInterrupt:

@@ -130,4 +130,5 @@ def remove_labels(claim: Claim, ids: list[str], keys: Sequence[str]) -> None:
     query = f"""UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id
         WITH n WHERE {is_labelled("n", claim.name)} REMOVE {removals}
         WITH n MATCH (n)-[link:RD_IN]->(b) WHERE b.name = $name DELETE link"""
+    claim.database.require_room(len(ids) * len(keys), 0)
     in_batches(len(ids), lambda share: claim.change(query, ids=ids[share]))

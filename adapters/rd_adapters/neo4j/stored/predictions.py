@@ -39,8 +39,12 @@ def _ends(selection: Selection) -> str:
 
 
 def _whole(database: Database, work: Callable[[Transaction], T]) -> T:
+    def alone(transaction: Transaction) -> T:
+        database.lock_first_node(transaction)  # Else two writers would each remove the old list, and add their own.
+        return work(transaction)
+
     try:
-        return database.write(work)
+        return database.write(alone)
     except TooLargeError as error:
         raise RDError(f"{error} Nothing was written: a list is one transaction. Or ask for less with --top.") from None
 

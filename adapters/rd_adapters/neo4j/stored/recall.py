@@ -67,10 +67,12 @@ def as_flags(settings: Settings) -> str:
     return shlex.join(words) or "no flags"
 
 
-def replacement_notes(name: str, run: Run | None, settings: Settings) -> list[str]:
+def replacement_notes(name: str, run: Run | None, settings: Settings, dry_run: bool) -> list[str]:
     stored = stored_settings(run) if run else None
     if stored is None or (before := as_flags(stored)) == as_flags(settings):
         return []
+    if dry_run:
+        return [f"What is stored as {name!r} was made with {before}, and stays as it is."]
     return [
         f"This takes the place of what was stored as {name!r}, which was made with {before}. "
         "A sync remembers no flags: to refresh an analysis, repeat them; to keep it, use another --name."

@@ -36,6 +36,7 @@ from rd_connect.toolkit.writing import Record, Result
 MOST_AT_ONCE = 150_000
 _NOTHING_RETIRING = {"retiring": None, "retiring_groups": None}
 _STATEMENT_ROWS = 5000
+_PART_PROPERTIES = 12
 
 Parameters = Callable[[slice], dict[str, Any]]
 
@@ -190,6 +191,13 @@ def _as_stand_ins(
     }
 
 
+def size_in_database(result: Result) -> tuple[int, int]:
+    """About how many properties a result's reduced graph has, and how many nodes and relationships."""
+    parts, tables = sum(tier.k for tier in result.tiers), wanted_links(result)
+    properties = _PART_PROPERTIES * parts + sum(len(table.source) * len(table.values) for table in tables)
+    return properties, parts + sum(len(table.source) for table in tables)
+
+
 def replace_reduced_graph(
     claim: Claim, result: Result, retiring: Collection[Place], facts: Run, was_complete: bool
 ) -> None:
@@ -204,6 +212,7 @@ def replace_reduced_graph(
         _remove_hidden_stand_ins(claim)
         cut_short = cut_short or bool(stored_parts(claim.database, claim.name, stand_ins=True))
     changes = _changes(claim, wanted, tables, stored, retiring)
+    claim.database.require_room(0, changes.size - len(changes.changed) - len(changes.links.changed))
     if not cut_short and changes.size <= MOST_AT_ONCE:
         with suppress(TooLargeError), with_fallback():
             claim.once(lambda transaction: _apply(changes, _AtOnce(claim, transaction), facts | _NOTHING_RETIRING))

@@ -2,7 +2,8 @@
 
 There is no lock to be left behind. A writer puts a token of its own on the node, and each of its
 transactions locks the node and checks the token. The next writer simply takes over, and one that
-is still alive notices at its next transaction and stops.
+is still alive notices at its next transaction and stops. Before the node exists, writers meet at
+the database's first node.
 
 The node has a loop, so that a user's sweep for nodes without relationships spares it.
 """
@@ -25,13 +26,16 @@ _BLOCKS = """
     MATCH (b:RDBlock {name: $name}) WHERE b.block IS NOT NULL AND b.description IS NOT NULL
     RETURN count(b), count(b.side), count(b.checksums)"""
 _RUNS = "MATCH (run:RDRun {name: $name}) RETURN properties(run)"
-_LOCKED_RUNS = """
-    MATCH (run:RDRun {name: $name}) WITH run ORDER BY elementId(run)
-    SET run._lock = true REMOVE run._lock RETURN properties(run)"""
+LOCK_RUNS = """
+    MATCH (run:RDRun {name: $name}) WITH run ORDER BY elementId(run) SET run._lock = true REMOVE run._lock"""
+
+
+class ClaimLostError(RDError):
+    """Another writer under the same name came between."""
 
 
 def _principal(runs: list[Run], name: str) -> Run | None:
-    """Two first syncs can each create a node. The one that has been written under counts."""
+    """Should there be several nodes, one that has been written under counts, and the next claim removes the rest."""
     for run in runs:
         version = run.get("format_version")
         if type(version) is not int:
@@ -69,49 +73,35 @@ class Claim:
         self._steps = itertools.count()
         if seen is not None and seen.get("status") == LOST:
             facts, seen = seen | facts, None
-        if seen is None:
-            # Committed before the check below, so that of two such nodes at least one maker sees both.
-            database.change(
-                "MERGE (run:RDRun {name: $name, token: $token}) SET run += $facts",
-                name=name,
-                token=self._token,
-                facts=facts,
-            )
-        if not database.write(lambda transaction: self._take(transaction, seen, facts)):
-            raise self._lost()
+        database.write(lambda transaction: self._take(transaction, seen, facts))
 
-    def _take(self, transaction: Transaction, seen: Run | None, facts: Run) -> bool:
-        transaction.run(_LOCKED_RUNS, name=self.name).consume()
-        runs = transaction.run(_RUNS, name=self.name).value()  # Read again: one may have gone while we waited.
-        if any(run.get("token") == self._token and "started" in run for run in runs):
-            return True  # This is a retry, after a commit whose answer was lost.
-        rival = _principal([run for run in runs if run.get("token") != self._token], self.name)
-        if _state(rival) != _state(seen) or not runs:
-            transaction.run(
-                "MATCH (run:RDRun {name: $name, token: $token}) DETACH DELETE run", name=self.name, token=self._token
-            )
-            return False
-        kept = {"name": self.name, "token": self._token if seen is None else seen.get("token")}
+    def _take(self, transaction: Transaction, seen: Run | None, facts: Run) -> None:
+        if seen is None:
+            self.database.lock_first_node(transaction)
+        else:
+            transaction.run(LOCK_RUNS, name=self.name).consume()
+        current = _principal(transaction.run(_RUNS, name=self.name).value(), self.name)
+        if current is not None and current.get("token") == self._token:
+            return  # This is a retry, after a commit whose answer was lost.
+        if _state(current) != _state(seen):
+            raise self._lost()
+        kept = {"name": self.name, "token": current and current.get("token")}
         transaction.run("MATCH (run:RDRun {name: $name}) WHERE run.token <> $token DETACH DELETE run", kept)
         transaction.run(
-            (
-                "MATCH (run:RDRun {name: $name}) WHERE run.token = $token OR run.token IS NULL SET run += "
-                "$facts, run.started = datetime() MERGE (run)-[:RD_SELF]->(run)"
-            ),
-            kept,
+            "MERGE (run:RDRun {name: $name}) SET run += $facts, run.started = datetime() MERGE (run)-[:RD_SELF]->(run)",
+            name=self.name,
             facts=facts,
-        )
-        return True
+        ).consume()
 
-    def _lost(self) -> RDError:
-        return RDError(
+    def _lost(self) -> ClaimLostError:
+        return ClaimLostError(
             f"Another sync or clean under the name {self.name!r} ran at the same time and won, so this one stopped. "
             "Run it again when the other is done, or use another --name."
         )
 
     def write(self, work: Callable[[Transaction], T]) -> T:
         def fenced(transaction: Transaction) -> T:
-            if self._token not in [run.get("token") for run in transaction.run(_LOCKED_RUNS, name=self.name).value()]:
+            if self._token not in transaction.run(f"{LOCK_RUNS} RETURN run.token", name=self.name).value():
                 raise self._lost()
             return work(transaction)
 

@@ -85,12 +85,12 @@ def remove_all(database: Database, name: str) -> dict[str, int]:
     """The run goes last, so that a clean that was cut short can be repeated."""
     run, listed = stored_run(database, name), prediction_counts(database).get(name, {})
     removed = {"labels_removed": 0, "blocks_removed": 0}
+    claim = None if run is None else Claim(database, name, run, {})
     if listed:
         remove_predictions(database, name)
         removed |= {f"{kind}_removed": count for kind, count in listed.items()}
-    if run is None:
+    if run is None or claim is None:
         return removed
-    claim = Claim(database, name, run, {})
     _drop_indexes(database, name, run)
     labels.unlink_members(claim)
     ids = labels.labelled_ids(claim)

@@ -20,7 +20,7 @@ from rd_adapters.neo4j.server.database import Database
 from rd_adapters.neo4j.stored import labels
 from rd_adapters.neo4j.stored.planning import Plan, Target, retiring_facts
 from rd_adapters.neo4j.stored.recall import selection_record
-from rd_adapters.neo4j.stored.reduced import replace_reduced_graph
+from rd_adapters.neo4j.stored.reduced import replace_reduced_graph, size_in_database
 from rd_adapters.neo4j.stored.runs import Claim, Run
 from rd_connect.toolkit.writing import NODE_VALUES, Result, findings, summary_record
 
@@ -103,10 +103,14 @@ def carry_out(
         "paths": True,
         "member_links": target.member_links or earlier.get("member_links", False),
     }
-    claim = Claim(database, target.name, run, pending)
     # An unfinished sync may have gone on writing after our read, so its values cannot be trusted.
     trusted, everything = earlier.get("status") == "complete", list(range(len(nodes.ids)))
     differing = np.flatnonzero(labels.differing(nodes, columns, list(columns))).tolist() if trusted else everything
+    member_links = len(nodes.ids) if target.member_links and not earlier.get("member_links") else 0
+    # What a later write changes in the reduced graph is known only once it has the claim, and is tried then.
+    properties, entities = (0, 0) if run else size_in_database(result)
+    database.require_room(properties + len(differing) * len(columns), entities + member_links)
+    claim = Claim(database, target.name, run, pending)
     labels.write_labels(claim, selection, nodes, columns, differing)
     departed = _departed(claim, selection, nodes) if run else []
     labels.remove_labels(claim, departed, labels.written_keys(target.name, run))

@@ -29,6 +29,21 @@ def test_the_command_writes_one_jar_that_names_this_python(cli, classes, tmp_pat
     assert (settings["command"][0], settings["idle_seconds"]) == (sys.executable, 5)
 
 
+def test_a_jar_that_the_server_has_locked_is_named_before_the_build(cli, tmp_path, monkeypatch):
+    def locked(path, target):
+        raise PermissionError
+
+    (tmp_path / building.JAR).touch()
+    monkeypatch.setattr(Path, "replace", locked)
+    assert "Stop the server" in cli.error("plugin", tmp_path)
+
+
+def test_the_read_procedures_keep_out_of_the_parallel_runtime(classes, tmp_path):
+    (tmp_path / "Procedures.class").write_bytes(classes["rdconnect/Procedures.class"])
+    methods = subprocess.check_output(["javap", "-v", tmp_path / "Procedures.class"], text=True).split("\n  public ")
+    assert ["NotThreadSafe" in method for method in methods[1:] if "Mode;.READ" in method] == [True] * 3
+
+
 def test_what_is_missing_is_named(cli, classes, tmp_path, monkeypatch):
     assert "There is no folder" in cli.error("plugin", tmp_path / "plugins", status=2)
     home = os.environ.get("JAVA_HOME") or Path(shutil.which("javac")).resolve().parents[1]

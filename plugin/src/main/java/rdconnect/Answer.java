@@ -11,7 +11,6 @@ import java.util.stream.Stream;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.NotFoundException;
 import org.neo4j.graphdb.Transaction;
-import org.neo4j.procedure.memory.ProcedureMemoryTracker;
 
 /**
  * The rows that a call yields. They are all taken from the worker at once, so that a slow client does not hold it up.
@@ -19,22 +18,22 @@ import org.neo4j.procedure.memory.ProcedureMemoryTracker;
  */
 final class Answer {
     private final Transaction transaction;
-    private final ProcedureMemoryTracker tracker;
+    private final Allowance allowance;
     private final List<Message> batches = new ArrayList<>();
 
-    Answer(Transaction transaction, ProcedureMemoryTracker tracker) {
+    Answer(Transaction transaction, Allowance allowance) {
         this.transaction = transaction;
-        this.tracker = tracker;
+        this.allowance = allowance;
     }
 
     /** A batch has a list of values under the name of each column. */
     void add(Message batch) {
-        tracker.allocateHeap(batch.json().length());
+        allowance.take(batch.json().length());
         batches.add(batch);
     }
 
     <R extends Record> Stream<R> rows(Class<R> shape) {
-        return batches.stream().flatMap(batch -> rows(shape, batch.fields())).onClose(tracker::close);
+        return batches.stream().flatMap(batch -> rows(shape, batch.fields())).onClose(allowance::close);
     }
 
     private <R extends Record> Stream<R> rows(Class<R> shape, Map<String, Object> batch) {

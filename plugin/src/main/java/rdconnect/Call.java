@@ -1,70 +1,103 @@
 package rdconnect;
 
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
-import org.neo4j.graphdb.QueryExecutionException;
+import org.neo4j.graphdb.GraphDatabaseService;
+import org.neo4j.graphdb.Lock;
+import org.neo4j.graphdb.NotFoundException;
 import org.neo4j.graphdb.QueryStatistics;
 import org.neo4j.graphdb.Result;
 import org.neo4j.graphdb.Transaction;
-import org.neo4j.kernel.api.exceptions.Status;
 import org.neo4j.procedure.TerminationGuard;
-import org.neo4j.procedure.memory.ProcedureMemory;
 
-/** One call's conversation with the worker. All that it asks for is done in the caller's transaction. */
+/** One call's conversation with a worker. All that it asks for is done in the caller's transaction. */
 final class Call {
-    private static final int ROWS_IN_A_MESSAGE = 2000;
+    private static final int MESSAGE_CHARACTERS = 1 << 17;
     private static final long NANOSECONDS_TO_WORD_A_REFUSAL = TimeUnit.SECONDS.toNanos(2);
 
-    private final Worker worker;
+    private final GraphDatabaseService database;
     private final Transaction transaction;
     private final TerminationGuard guard;
-    private final ProcedureMemory memory;
+    private final Allowance allowance;
     private final Answer answer;
+
+    private Worker worker;
+    private Optional<Lock> firstNodeLock = Optional.empty();
 
     /** The server's first refusal. It ends the transaction, so all that is left is to put it into words. */
     private RuntimeException refusal;
 
     private long refusedAt;
 
-    Call(Worker worker, Transaction transaction, TerminationGuard guard, ProcedureMemory memory, Answer answer) {
-        this.worker = worker;
+    Call(
+            GraphDatabaseService database,
+            Transaction transaction,
+            TerminationGuard guard,
+            Allowance allowance,
+            Answer answer) {
+        this.database = database;
         this.transaction = transaction;
         this.guard = guard;
-        this.memory = memory;
+        this.allowance = allowance;
         this.answer = answer;
     }
 
+    /** A worker that needs a lock ends its turn. The call waits for the lock without it, and then starts afresh. */
+    @SuppressWarnings("unchecked")
     void make(String procedure, Map<String, Object> config) {
-        send("call", Map.of("procedure", procedure, "config", config));
+        Map<String, Object> last = inTurn(procedure, config, false);
+        while (last.get("lock") instanceof String query) {
+            // The holder of the lock that we want may be about to label that node.
+            firstNodeLock.ifPresent(Lock::release);
+            firstNodeLock = Optional.empty();
+            try (Result locking = transaction.execute(query, (Map<String, Object>) last.get("parameters"))) {
+                locking.accept(row -> true);
+            }
+            last = inTurn(procedure, config, true);
+        }
+    }
+
+    private Map<String, Object> inTurn(String procedure, Map<String, Object> config, boolean locked) {
+        var request =
+                Map.of("procedure", procedure, "config", config, "locked", locked, "memory", Server.memory(database));
+        return WorkerQueue.SHARED.inTurn(guard, locked, lent -> {
+            worker = lent;
+            return converse(request);
+        });
+    }
+
+    /** Returns the worker's last word. */
+    private Map<String, Object> converse(Map<String, Object> request) {
+        send("call", request);
         while (true) {
             Message message = worker.receive(this::checkTermination);
             switch (message.verb()) {
                 case "run" -> attempt(() -> run(message.fields()));
                 case "walk" -> attempt(() -> walk(message.fields()));
-                case "schema" -> attempt(() -> send("done", Schemas.describe(transaction.schema())));
-                case "reserve" -> attempt(() -> reserve((Long) message.fields().get("bytes")));
+                case "schema" -> attempt(() -> send("done", Server.describe(transaction.schema())));
+                case "reserve" -> attempt(() -> reserve(message.fields()));
+                case "write" -> attempt(this::beginWriting);
+                case "lock" -> attempt(this::lockFirstNode);
                 case "yield" -> attempt(() -> keep(message));
                 default -> {
-                    finish(message);
-                    return;
+                    return finish(message.fields());
                 }
             }
         }
     }
 
-    private void finish(Message last) {
-        Map<String, Object> fields = last.fields();
-        if (!Boolean.TRUE.equals(fields.get("leaving"))) {
+    private Map<String, Object> finish(Map<String, Object> last) {
+        if (!Boolean.TRUE.equals(last.get("leaving"))) {
             worker.rest();
         }
-        if (fields.get("error") instanceof String error) {
+        if (last.get("error") instanceof String error) {
             throw new CallFailure(error);
         }
         if (refusal != null) {
             throw refusal;
         }
+        return last;
     }
 
     /** After a refusal the guard always objects, so the clock takes its place. */
@@ -91,43 +124,40 @@ final class Call {
         } catch (RuntimeException error) {
             refusal = error;
             refusedAt = System.nanoTime();
-            send("refused", Map.of("code", codeOf(error), "message", String.valueOf(error.getMessage())));
+            send("refused", Map.of("code", Server.codeOf(error), "message", String.valueOf(error.getMessage())));
         }
-    }
-
-    private static String codeOf(RuntimeException error) {
-        if (error instanceof QueryExecutionException failed) {
-            return failed.getStatusCode();
-        }
-        return error instanceof Status.HasStatus known ? known.status().code().serialize() : "";
     }
 
     @SuppressWarnings("unchecked")
     private void run(Map<String, Object> request) {
         var parameters = (Map<String, Object>) request.get("parameters");
         try (Result result = transaction.execute((String) request.get("query"), parameters)) {
-            List<String> columns = result.columns();
+            var columns = result.columns();
             String type = result.getQueryExecutionType().queryType().name();
-            var rows = new ArrayList<List<Object>>();
+            var rows = new StringBuilder();
             result.accept(row -> {
-                var values = new ArrayList<>(columns.size());
-                columns.forEach(column -> values.add(row.get(column)));
-                rows.add(values);
-                if (rows.size() == ROWS_IN_A_MESSAGE) {
-                    send("rows", rows);
-                    rows.clear();
+                rows.append(rows.isEmpty() ? "" : ",")
+                        .append(Json.text(columns.stream().map(row::get).toList()));
+                if (rows.length() >= MESSAGE_CHARACTERS) {
+                    sendRows(rows);
                 }
                 return true;
             });
-            send("rows", rows);
-            send("done", Map.of("columns", columns, "type", type, "changes", changes(result.getQueryStatistics())));
+            sendRows(rows);
+            allowance.account(changes(result.getQueryStatistics()));
+            send("done", Map.of("columns", columns, "type", type));
         }
     }
 
-    private static Map<String, Integer> changes(QueryStatistics counts) {
+    private void sendRows(StringBuilder rows) {
+        worker.send(new Message("rows", "[" + rows + "]"), this::checkTermination);
+        rows.setLength(0);
+    }
+
+    private static Allowance.Changes changes(QueryStatistics counts) {
         int nodes = counts.getNodesCreated() + counts.getNodesDeleted();
         int relationships = counts.getRelationshipsCreated() + counts.getRelationshipsDeleted();
-        return Map.of("properties", counts.getPropertiesSet(), "entities", nodes + relationships);
+        return new Allowance.Changes(counts.getPropertiesSet(), nodes + relationships);
     }
 
     private void walk(Map<String, Object> request) {
@@ -143,10 +173,23 @@ final class Call {
         send("done", Map.of());
     }
 
-    /** Fails if the transaction cannot have this much more memory. */
-    private void reserve(long bytes) {
-        try (var tracker = memory.newTracker()) {
-            tracker.allocateHeap(bytes);
+    private void reserve(Map<String, Object> planned) {
+        allowance.require(new Allowance.Changes((Long) planned.get("properties"), (Long) planned.get("entities")));
+        send("done", Map.of());
+    }
+
+    /** Any write may have to wait for a lock, whose holder may in turn be waiting for a call. */
+    private void beginWriting() {
+        WorkerQueue.SHARED.letOthersPass();
+        send("done", Map.of());
+    }
+
+    private void lockFirstNode() {
+        try {
+            firstNodeLock = Server.firstNode(database)
+                    .map(node -> transaction.acquireWriteLock(transaction.getNodeByElementId(node)));
+        } catch (NotFoundException ignored) {
+            // The caller has deleted it, and so holds its lock. Or another just did, and nothing is left to lock.
         }
         send("done", Map.of());
     }

@@ -3,18 +3,23 @@ package rdconnect;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Transaction;
 import org.neo4j.procedure.Context;
 import org.neo4j.procedure.Description;
 import org.neo4j.procedure.Mode;
 import org.neo4j.procedure.Name;
+import org.neo4j.procedure.NotThreadSafe;
 import org.neo4j.procedure.Procedure;
 import org.neo4j.procedure.TerminationGuard;
 import org.neo4j.procedure.memory.ProcedureMemory;
 
-/** What Cypher can call, and the columns that it gets. */
+/** What Cypher can call, and the columns that it gets. None of it can run in the parallel runtime. */
 public class Procedures {
+    @Context
+    public GraphDatabaseService database;
+
     @Context
     public Transaction transaction;
 
@@ -67,12 +72,14 @@ public class Procedures {
             Map<String, Object> seconds,
             List<String> notes) {}
 
+    @NotThreadSafe
     @Procedure(name = "rd.stream", mode = Mode.READ)
     @Description("Finds the graph's blocks, and returns each node with its block, community and role.")
     public Stream<Member> stream(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
         return call("stream", config, Member.class);
     }
 
+    @NotThreadSafe
     @Procedure(name = "rd.stats", mode = Mode.READ)
     @Description("Finds the graph's blocks, and returns one row that sums them up.")
     public Stream<Summary> stats(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
@@ -85,6 +92,7 @@ public class Procedures {
         return call("write", config, Summary.class);
     }
 
+    @NotThreadSafe
     @Procedure(name = "rd.predict", mode = Mode.READ)
     @Description("Returns the likeliest links that the graph lacks, or with {surprising: true} its least likely ones.")
     public Stream<Link> predict(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
@@ -98,10 +106,11 @@ public class Procedures {
     }
 
     private <R extends Record> Stream<R> call(String procedure, Map<String, Object> config, Class<R> columns) {
-        var answer = new Answer(transaction, memory.newTracker());
+        var allowance = new Allowance(memory.newTracker());
+        var answer = new Answer(transaction, allowance);
         try {
-            WorkerQueue.SHARED.inTurn(guard, worker -> new Call(worker, transaction, guard, memory, answer)
-                    .make(procedure, config == null ? Map.of() : config));
+            new Call(database, transaction, guard, allowance, answer)
+                    .make(procedure, config == null ? Map.of() : config);
         } catch (CallFailure failure) {
             throw failure.forTheServer();
         }

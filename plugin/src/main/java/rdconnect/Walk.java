@@ -1,5 +1,6 @@
 package rdconnect;
 
+import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
@@ -23,6 +24,7 @@ import org.neo4j.procedure.TerminationGuard;
 @SuppressWarnings({"deprecation", "removal"})
 final class Walk {
     private static final int BATCH = 1 << 15;
+    private static final int LONGEST_TEXT = 40;
 
     private final RelationshipType[] types;
     private final String weightKey;
@@ -59,7 +61,7 @@ final class Walk {
     private void add(long source, Relationship relationship) {
         if (weightKey != null) {
             try {
-                weights.add(relationship.getProperty(weightKey, null));
+                weights.add(shortened(relationship.getProperty(weightKey, null)));
             } catch (NotFoundException deleted) {
                 return;
             }
@@ -71,6 +73,17 @@ final class Walk {
         if (!ends.hasRemaining()) {
             flush();
         }
+    }
+
+    /** A long text or a list is no weight, and a batch of them could fill the heap. Its start serves the refusal. */
+    private static Object shortened(Object weight) {
+        if (weight instanceof String text && text.length() > LONGEST_TEXT) {
+            return text.substring(0, LONGEST_TEXT);
+        }
+        if (weight != null && weight.getClass().isArray() && Array.getLength(weight) > 1) {
+            return List.of(shortened(Array.get(weight, 0)), "...");
+        }
+        return weight;
     }
 
     void flush() {

@@ -166,7 +166,7 @@ final class Worker {
                     + "). Install rd-connect where the server's user can read it. Then: " + Settings.REINSTALL);
         }
         return new CallFailure("rd-connect's worker ended in the middle of the call (" + cause
-                + "). Nothing was written. Call again, which starts a new one.");
+                + "). Nothing was written. Call again, which starts a new one; if memory was the cause, select less.");
     }
 
     /** The worker has given its last word on a call, and waits for the next. */

@@ -4,44 +4,64 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.MINUTES;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import java.util.concurrent.ArrayBlockingQueue;
-import java.util.concurrent.BlockingQueue;
+import java.util.ArrayDeque;
+import java.util.HashSet;
+import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
+import java.util.function.Function;
 import org.neo4j.procedure.TerminationGuard;
 
-/** Lends the server's one worker to one call at a time, in the order in which they came. */
+/**
+ * Lets one call at a time read and search, in the order in which they came. A call that goes on to write takes its
+ * worker out of the line, and the next call starts another. One worker stays warm between calls.
+ */
 final class WorkerQueue {
     static final WorkerQueue SHARED = new WorkerQueue();
 
     private static final int MOST_WAITING = 8;
     private static final int MOST_MINUTES = 10;
 
-    /** The thread at its head has the worker. */
-    private final BlockingQueue<Thread> line = new ArrayBlockingQueue<>(1 + MOST_WAITING);
+    /** The thread at its head has the turn. */
+    private final Queue<Thread> line = new ArrayDeque<>();
+
+    /** Those in the line, and those that have left it to write. */
+    private final Set<Thread> callers = new HashSet<>();
 
     private Settings settings;
-    private Worker worker;
+    private Worker warm;
     private long callsEnded;
 
-    void inTurn(TerminationGuard guard, Consumer<Worker> call) {
-        join();
+    /** A call that is {@code returning} has been admitted before, and is not turned away. */
+    <T> T inTurn(TerminationGuard guard, boolean returning, Function<Worker, T> call) {
+        join(returning);
+        Worker worker = null;
         try {
             awaitTurn(guard);
-            lend(guard, call);
+            worker = takeWarm();
+            if (worker == null) {
+                worker = new Worker(settings);
+                worker.greet(settings, guard);
+            }
+            return call.apply(worker);
         } finally {
-            leave();
+            leave(worker);
         }
     }
 
-    private synchronized void join() {
-        if (line.contains(Thread.currentThread())) {
+    private synchronized void join(boolean returning) {
+        if (settings == null) {
+            settings = Settings.load();
+        }
+        if (callers.contains(Thread.currentThread())) {
             throw new CallFailure("The query of an rd procedure cannot call another. Make two calls of it.");
         }
-        if (!line.offer(Thread.currentThread())) {
+        if (callers.size() > MOST_WAITING && !returning) {
             throw new CallFailure("rd-connect runs one call at a time, and " + MOST_WAITING
                     + " are waiting already. Call again when they are done; SHOW TRANSACTIONS lists them.");
         }
+        callers.add(Thread.currentThread());
+        line.add(Thread.currentThread());
     }
 
     private synchronized void awaitTurn(TerminationGuard guard) {
@@ -60,43 +80,37 @@ final class WorkerQueue {
         }
     }
 
-    private void lend(TerminationGuard guard, Consumer<Worker> call) {
-        if (settings == null) {
-            settings = Settings.load();
+    private synchronized Worker takeWarm() {
+        Worker taken = warm;
+        warm = null;
+        if (taken != null && !taken.isReady()) {
+            taken.stop();
+            return null;
         }
-        try {
-            if (worker == null || !worker.isReady()) {
-                dismiss();
-                worker = new Worker(settings);
-                worker.greet(settings, guard);
-            }
-            call.accept(worker);
-        } finally {
-            if (worker != null && !worker.isReady()) {
-                dismiss();
-            }
-        }
+        return taken;
     }
 
-    private synchronized void leave() {
+    synchronized void letOthersPass() {
         line.remove(Thread.currentThread());
         notifyAll();
-        long ended = ++callsEnded;
-        if (line.isEmpty() && worker != null) {
-            CompletableFuture.delayedExecutor(settings.idleSeconds(), SECONDS).execute(() -> dismissIfIdle(ended));
+    }
+
+    private synchronized void leave(Worker worker) {
+        callers.remove(Thread.currentThread());
+        letOthersPass();
+        if (worker != null && worker.isReady() && warm == null) {
+            warm = worker;
+        } else if (worker != null) {
+            worker.stop();
         }
+        long ended = ++callsEnded;
+        CompletableFuture.delayedExecutor(settings.idleSeconds(), SECONDS).execute(() -> dismissIfIdle(ended));
     }
 
     private synchronized void dismissIfIdle(long ended) {
-        if (line.isEmpty() && callsEnded == ended) {
-            dismiss();
-        }
-    }
-
-    private void dismiss() {
-        if (worker != null) {
-            worker.stop();
-            worker = null;
+        if (warm != null && callsEnded == ended) {
+            warm.stop();
+            warm = null;
         }
     }
 }
