@@ -1,4 +1,4 @@
-# Neo4j's image sources this just before the server starts. It makes RD_PASSWORD the first password.
+# Sourced by before-start.sh. It makes RD_PASSWORD the first password.
 # The image's own NEO4J_AUTH refuses a password with a slash, and prints it in the log.
 if [ -n "${RD_PASSWORD:-}" ]; then
     as_server=

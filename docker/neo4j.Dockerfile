@@ -19,5 +19,8 @@ FROM server
 COPY --from=build /opt/rd-connect /opt/rd-connect
 COPY --from=build --chown=neo4j:neo4j $NEO4J_HOME/plugins/rd-connect.jar $NEO4J_HOME/plugins/
 COPY docker/first-password.sh /startup/
+COPY docker/before-start.sh /startup/
+# With /plugins mounted, the image would look there alone. So its jars are linked into the folder that has ours.
+ENV NEO4J_server_directories_plugins=$NEO4J_HOME/plugins
 # On a processor of another kind the first call compiles again, into the data volume.
-ENV EXTENSION_SCRIPT=/startup/first-password.sh XDG_CACHE_HOME=/data/cache
+ENV EXTENSION_SCRIPT=/startup/before-start.sh XDG_CACHE_HOME=/data/cache

@@ -49,6 +49,27 @@ def test_the_first_password_arrives_whole_and_is_never_printed(status, tmp_path)
     assert password not in started.stdout + started.stderr
 
 
+def test_mounted_plugins_are_loaded_beside_ours(tmp_path):
+    own, mounted = tmp_path / "plugins", tmp_path / "mount"
+    for jar in (own / "rd-connect.jar", mounted / "rd-connect.jar", mounted / "apoc 5.jar"):
+        jar.parent.mkdir(exist_ok=True)
+        jar.write_text(jar.parent.name)
+    (own / "removed.jar").symlink_to(mounted / "removed.jar")
+    script = DOCKER / "before-start.sh"
+    variables = {"PATH": os.defpath, "NEO4J_HOME": tmp_path, "RD_MOUNTED_PLUGINS": mounted, "EXTENSION_SCRIPT": script}
+    subprocess.run(["bash", "-euc", f". {script}"], env=variables, check=True)
+    assert {jar.name: jar.read_text() for jar in own.iterdir()} == {"rd-connect.jar": "plugins", "apoc 5.jar": "mount"}
+
+
+def test_a_checkout_that_converts_line_ends_spares_the_scripts(tmp_path):
+    git = ["git", "-C", tmp_path, "-c", "core.autocrlf=true"]
+    (tmp_path / ".gitattributes").write_bytes((ROOT / ".gitattributes").read_bytes())
+    (tmp_path / "start.sh").write_bytes(b"true\n")
+    for command in (["init"], ["add", "."], ["checkout-index", "--prefix=out/", "start.sh"]):
+        subprocess.run([*git, *command], check=True, capture_output=True)
+    assert (tmp_path / "out" / "start.sh").read_bytes() == b"true\n"
+
+
 @pytest.mark.slow
 def test_the_images_compile_step_covers_every_kernel_with_one_signature():
     code = """

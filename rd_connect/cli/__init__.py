@@ -43,7 +43,8 @@ def _fail(message: str, status: int) -> int:
 def execute(arguments: list[str] | None = None) -> int:
     """Run a command. Returns 0 if done, 1 if it failed, 2 for a wrong call and 130 if interrupted."""
     try:
-        return int(group.main(arguments, "rd-connect", standalone_mode=False) or 0)
+        # On Windows click would expand `$name` and `*` in every argument, a --query too.
+        return int(group.main(arguments, "rd-connect", standalone_mode=False, windows_expand_args=False) or 0)
     except click.ClickException as error:
         error.show()
         return error.exit_code

@@ -1,11 +1,16 @@
 import csv
+import os
 import signal
 import subprocess
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
+import click
 import pytest
 
 import rd_connect as rd
+from rd_connect.cli import execute
 from tests.support import PROGRAM, edge_rows, planted, write_rows, wrong
 
 
@@ -139,3 +144,11 @@ def test_an_interrupt_ends_the_search(cli, sent):
 @pytest.mark.parametrize("command", ["run", "load"])
 def test_a_layer_given_twice_is_refused(cli, edges, command):
     assert "given several" in cli.error(command, edges, "--layer", "a", "--layer", "b", status=2)
+
+
+def test_arguments_are_not_expanded_as_click_would_on_windows(monkeypatch, capsys):
+    monkeypatch.setenv("name", "expanded")
+    monkeypatch.setattr(sys, "argv", ["rd-connect", "$name"])
+    monkeypatch.setattr(click.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    assert execute() == 2
+    assert "'$name'" in capsys.readouterr().err
