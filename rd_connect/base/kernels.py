@@ -3,16 +3,21 @@
 A kernel allocates nothing and checks no index. Python calls a `kernel`; only kernels call the other kinds.
 """
 
+import os
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
 
 from rd_connect.base.compiling.prefetching import prefetch
 
-try:
+#: The releases of Numba with whose private classes real fits were run. Any other gets the public API, which is slower.
+TESTED = ("0.62", "0.63", "0.64", "0.65", "0.66", "0.67", "0.68")
+
+if numba.__version__.rpartition(".")[0] in TESTED and not os.environ.get("RD_PLAIN_NUMBA"):
     from rd_connect.base.compiling import tuned as _compiler
-except Exception:  # This release of Numba has other internals. That costs speed, and nothing else.
+else:
     from rd_connect.base.compiling import plain as _compiler  # type: ignore[no-redef]
 
 __all__ = ["awaits_caching", "inlined", "kernel", "prefetch", "preload", "signed", "subroutine", "summing"]

@@ -9,6 +9,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
+from rd_connect.base import kernels
 from rd_connect.base.progress import COMPILING, COMPILING_IN_VAIN
 from rd_connect.models.bernoulli import link_cost
 from rd_connect.partitions.bundle import transfer
@@ -71,11 +72,25 @@ def test_a_second_process_compiles_nothing(tmp_path):
     assert python(f"{preloaded}; print(len(interning._intern.signatures))", NUMBA_CACHE_DIR=str(tmp_path)) == "1"
 
 
-def test_a_damaged_cache_heals(adding):
-    adding()
+def zeroed(content):
+    start = content.index(b"\x7fELF") + 128
+    return content[:start] + bytes(512) + content[start + 512 :]
+
+
+@pytest.mark.parametrize("plain", ["", "1"])
+@pytest.mark.parametrize("damaged", [lambda content: content[:-100], zeroed], ids=["cut off", "zeroed"])
+def test_a_damaged_cache_heals(adding, damaged, plain):
+    adding(RD_PLAIN_NUMBA=plain)
     (entry,) = adding.cache.rglob("*.nbc")
-    entry.write_bytes(entry.read_bytes()[:-100])
-    assert [adding() for _ in range(2)] == [f"101 {COMPILING}", "101"]
+    entry.write_bytes(damaged(entry.read_bytes()))
+    assert [adding(RD_PLAIN_NUMBA=plain) for _ in range(2)] == [f"101 {COMPILING}", "101"]
+
+
+def test_kernels_of_one_name_in_files_of_one_name_keep_their_own_entries(adding, tmp_path):
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other" / "adding.py").write_text(ADDING.replace("+ STEP", "- STEP"))
+    other = TOLD.format("__import__('other.adding').adding.add(numpy.array([100]))")
+    assert [adding(after=other) for _ in range(2)] == [f"101 {COMPILING}\n99 {COMPILING}", "101\n99"]
 
 
 def test_a_cache_that_cannot_be_written_is_still_read(adding):
@@ -84,21 +99,18 @@ def test_a_cache_that_cannot_be_written_is_still_read(adding):
     assert adding(READ_ONLY) == "101"
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        "import numba.core.compiler; del numba.core.compiler.CompileResult._rebuild",
-        "import numba.core.codegen; del numba.core.codegen.JITCodeLibrary",
-        "from rd_connect.base.compiling import pipeline; pipeline._HelperLibrary._finalize_final_module = None",
-        "from rd_connect.base.compiling import prefetching; prefetching._emit_hint = None",
-    ],
-)
-def test_a_numba_with_other_internals_gives_the_same_answer(adding, change):
-    assert adding(change) == f"101 {COMPILING}"
+@pytest.mark.parametrize("version", ["0.61.2", "0.99.0", "1.0.0"])
+def test_a_numba_that_was_not_tested_gets_the_public_api(adding, version):
+    private = "import sys; print('rd_connect.base.compiling.tuned' in sys.modules)"
+    assert adding(f"import numba; numba.__version__ = {version!r}", private) == f"101 {COMPILING}\nFalse"
+
+
+def test_the_locked_numba_is_a_tested_one():
+    assert kernels._compiler.__name__.endswith("tuned")
 
 
 def test_the_public_api_caches_too_and_sees_an_edit_to_the_package(adding):
-    other_numba = "import sys; sys.modules['rd_connect.base.compiling.tuned'] = None"
+    other_numba = "import os; os.environ['RD_PLAIN_NUMBA'] = '1'"
     edited = f"{other_numba}; from rd_connect.base.compiling import plain; plain._source_digest = lambda: 'new'"
     assert [adding(other_numba), adding(other_numba), adding(edited)] == [f"101 {COMPILING}", "101", f"101 {COMPILING}"]
 

@@ -12,6 +12,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
+from io import BytesIO
 from numbers import Number
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -25,10 +26,10 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from numba.extending import is_jitted
 
-from rd_connect.base.compiling.folders import cache_folders
+from rd_connect.base.compiling.folders import CHECKSUM_BYTES, cache_folders, checksum
 
 #: The files of this folder that decide what machine code a kernel becomes.
-_RECIPES = ("pipeline.py", "prefetching.py", "references.py", "tuned.py")
+_RECIPES = ("cache.py", "pipeline.py", "prefetching.py", "references.py", "tuned.py")
 #: Seconds. A process that was suspended must not hold up the others for good.
 _LONGEST_WAIT = 30
 
@@ -69,8 +70,17 @@ def _layout(kind: Any) -> object:
     return kind.name
 
 
+def _verified(path: Path) -> BytesIO:
+    """Damaged machine code would load without an error, and crash every run."""
+    whole = path.read_bytes()
+    content = whole[CHECKSUM_BYTES:]
+    if checksum(content) != whole[:CHECKSUM_BYTES]:
+        raise ValueError(f"{path} is damaged.")
+    return BytesIO(content)
+
+
 class KernelCache(NullCache):  # type: ignore[misc]
-    """Its files are named `kernel-processor-source-signature.nbc`. Whatever fails here costs only time."""
+    """Its files are named `kernel-place-source-signature.nbc`. Whatever fails here costs only time."""
 
     def __init__(self, compiled: Any) -> None:
         self._compiled = compiled
@@ -83,8 +93,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
     @cached_property
     def _family(self) -> str:
         function = self._compiled.py_func
-        machine = _digest(self._compiled.targetctx.codegen().magic_tuple(), sys.implementation.cache_tag)
-        return f"{function.__module__.rpartition('.')[2]}.{function.__name__}-{machine}"
+        machine = self._compiled.targetctx.codegen().magic_tuple(), sys.implementation.cache_tag
+        return f"{function.__name__}-{_digest(function.__module__, function.__qualname__, machine)}"
 
     @cached_property
     def _edition(self) -> str:
@@ -92,7 +102,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         ingredients = list(_ingredients(function.__code__, function.__globals__, set()))
         recipes = [Path(__file__).with_name(name).read_bytes() for name in _RECIPES]
         tools = numba.__version__, llvmlite.__version__, self._compiled.targetoptions
-        return f"{self._family}-{_digest(function.__module__, function.__defaults__, ingredients, recipes, tools)}"
+        return f"{self._family}-{_digest(function.__defaults__, ingredients, recipes, tools)}"
 
     def _file_name(self, signature: Any) -> str:
         return f"{self._edition}-{_digest(*map(_layout, signature))}.nbc"
@@ -118,14 +128,15 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def signatures(self) -> Iterator[Any]:
         for folder in cache_folders().to_read:
             for path in folder.glob(f"{self._edition}-*.nbc"):
-                with suppress(Exception), open(path, "rb") as file:
-                    signature = pickle.load(file)
+                with suppress(Exception):
+                    signature = pickle.load(_verified(path))
                     if self._file_name(signature) == path.name:
                         yield signature
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         for folder in reversed(cache_folders().to_read):
-            with suppress(Exception), open(folder / self._file_name(signature), "rb") as file:
+            with suppress(Exception):
+                file = _verified(folder / self._file_name(signature))
                 pickle.load(file)
                 return _put_together(context, *pickle.load(file))
         return None
@@ -137,7 +148,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
         unfinished = folder / f"{uuid.uuid4().hex}.tmp"
         with suppress(Exception):
             if not result.library.has_dynamic_globals:  # Such code holds addresses of this process.
-                unfinished.write_bytes(dumps(signature) + dumps(_take_apart(result)))
+                content = dumps(signature) + dumps(_take_apart(result))
+                unfinished.write_bytes(checksum(content) + content)
                 unfinished.replace(folder / self._file_name(signature))
             for path in folder.glob(f"{self._family}-*.nbc"):
                 if not path.name.startswith(self._edition):

@@ -4,11 +4,18 @@ import hashlib
 import os
 import sys
 import tempfile
+import zlib
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numba
+
+CHECKSUM_BYTES = 4
+
+
+def checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(CHECKSUM_BYTES)
 
 
 class Folders(NamedTuple):

@@ -1,4 +1,4 @@
-"""Compiling through Numba's internals. Importing this fails if they are not what it expects."""
+"""Compiling through Numba's private classes. It is imported only under the releases that were tested."""
 # ruff: noqa: SLF001
 
 import gc
@@ -7,10 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from numba import types
-from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.cpu import CPUTargetOptions
-from numba.core.errors import TypingError
 from numba.core.registry import CPUDispatcher
 
 from rd_connect.base.compiling.cache import KernelCache
@@ -26,15 +23,6 @@ kernels: list[Any] = []
 class _Dispatcher(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], **settings: Any) -> None:
         super().__init__(function, locals={}, targetoptions=_SETTINGS | settings, pipeline_class=Pipeline)
-
-    def compile(self, signature: Any) -> Any:
-        try:
-            return super().compile(signature)
-        except Exception as error:
-            if isinstance(error, TypingError) or self._compiler.pipeline_class is Compiler:
-                raise
-        self._compiler.pipeline_class = Compiler  # If the fault is in the function itself, it comes again.
-        return super().compile(signature)
 
 
 @contextmanager
@@ -95,13 +83,3 @@ def preload() -> None:
         with suppress(Exception):  # Whatever fails here is tried again on the kernel's first call.
             for signature in compiled._cache.signatures():
                 compiled.compile(signature)
-
-
-def _require_known_internals() -> None:
-    trial = helper(lambda: None)
-    known_options = all(hasattr(CPUTargetOptions, option) for option in trial.targetoptions)
-    if not known_options or not hasattr(trial, "_cache") or trial._compiler.pipeline_class is not Pipeline:
-        raise ImportError("This release of Numba has other internals.")
-
-
-_require_known_internals()
