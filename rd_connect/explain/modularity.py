@@ -271,6 +271,15 @@ class Linked:
         _fill(source, target, self.share[between], start.copy(), network.far, network.weight)
         return network
 
+    @cached_property
+    def _with_links(self) -> tuple[Array, "Linked"]:
+        """The units that have a link, alone. The others cannot move, and may be nearly all."""
+        units, ends = numbered_keys(np.r_[self.source, self.target].astype(np.int64))
+        if len(units) == self.n:
+            return units, self
+        source, target = ends.astype(np.int64).reshape(2, -1)
+        return units, Linked(len(units), source, target, self.share, self.directed)
+
     def inside(self, group: Array) -> Array:
         """The share of all weight that lies inside each group."""
         own = group[self.source]
@@ -292,6 +301,11 @@ class Linked:
 
     def improved(self, group: Array, rounds: int, rng: np.random.Generator) -> Array:
         """After at most this many rounds of the whole search."""
+        units, linked = self._with_links
+        if linked is not self:
+            found = self.n + group.astype(np.int64)
+            found[units] = linked.improved(group[units], rounds, rng)
+            return compact(found)
         group, reached = compact(group), -np.inf
         for _ in range(rounds):
             group, before = _round(self._network, group, rng), reached

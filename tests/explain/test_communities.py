@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import rd_connect as rd
+from rd_connect.explain import modularity
 from rd_connect.explain.modularity import Linked
 from rd_connect.explain.shuffling import shuffled
 from tests.support import findings, planted, uneven_noise, write_rows, wrong
@@ -137,3 +138,11 @@ def test_a_streamed_graph_is_parted_by_component_too(directed, tmp_path):
     assert sorted(map(len, parts(result))) == [3, 3, 12, 12, 12]
     assert result.modularity == pytest.approx(nx.community.modularity(graph, parts(result)))
     assert "The graph has 3 components" in " ".join(findings(result))
+
+
+def test_nodes_without_links_take_no_part_in_the_search_for_communities(monkeypatch):
+    graph, sizes, plain = nx.karate_club_graph(), [], modularity._round
+    graph.add_nodes_from(range(34, 5000))
+    monkeypatch.setattr(modularity, "_round", lambda *given: sizes.append(len(given[1])) or plain(*given))
+    result = rd.decompose(graph, communities="nodes")
+    assert (max(sizes), round(result.modularity, 2), len(set(result.community_membership[34:]))) == (34, 0.42, 4966)
