@@ -103,9 +103,10 @@ def common_unit(laws: Iterable[Law]) -> float:
         return 0.0
     gaps = np.diff(distinct, prepend=0)
     unit = gaps[gaps > 1e-9 * distinct].min()
+    if distinct[-1] / 1e8 >= unit:
+        return 0.0
     multiples = distinct / unit
-    on_lattice = multiples[-1] < 1e8 and np.abs(multiples - np.rint(multiples)).max() < 1e-4
-    return float(unit) if on_lattice else 0.0
+    return float(unit) if np.abs(multiples - np.rint(multiples)).max() < 1e-4 else 0.0
 
 
 def normal_cuts(bins: int) -> Array:
@@ -131,4 +132,4 @@ def cuts_of(law: Law, at_zero: bool) -> Array:
         ranks[np.abs(ranks - negative).argmin()] = negative
     ranks = np.unique(ranks[(ranks > 0) & (ranks < law.number)])
     lower, upper = law.at(np.r_[ranks - 1, ranks]).reshape(2, -1)
-    return np.where(ranks == negative, 0.0, (lower + upper) / 2)
+    return np.where(ranks == negative, 0.0, lower / 2 + upper / 2)

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from scipy.special import gammaln
 
 import rd_connect as rd
-from rd_connect.models.laws import Law, cuts_of
+from rd_connect.models.laws import Law, common_unit, cuts_of
 from rd_connect.models.log_normal import bins_of_scales, counts_of_moments
 from rd_connect.streams import sorting
 from tests.support import planted, symmetric, wrong
@@ -116,3 +116,7 @@ def test_log_normal_cells_become_the_counts_that_they_expect(rng):
     bins = bins_of_scales([(2.0, 3.0, 0.0)]).of_links(np.exp(2 + 3 * scores), None)
     expected = counts_of_moments([len(scores)], [scores.sum()], [(scores**2).sum()])
     assert expected[0] == pytest.approx(np.bincount(bins, minlength=6), abs=150)
+
+
+def test_amounts_of_very_different_sizes_have_no_unit_and_give_no_warning():
+    assert common_unit([Law([lambda: np.array([1e-300, 1.0, 1e90])])]) == 0
