@@ -15,7 +15,7 @@ import numpy as np
 
 import rd_connect as rd
 from benchmarks.common import contingency, edge_array, planted, public_graph, publish, timed
-from rd_connect.fitting.assembly import assemble
+from rd_connect.methods.assembly import assemble
 
 PAGE = "benchmarks/results.md"
 GRAPHS = ("karate", "football", "polblogs", "lastfm-asia", "facebook-pages", "email-enron", "dblp")
@@ -48,7 +48,7 @@ def fitted(adjacency: Any, **options: Any) -> tuple[float, rd.Decomposition]:
         spent.append(seconds)
         return result
 
-    with patch("rd_connect.fitting.methods.assemble", assemble_timed):
+    with patch("rd_connect.methods.choosing.assemble", assemble_timed):
         result = rd.decompose(adjacency, **options)
     return spent[0], result
 

@@ -16,7 +16,7 @@ import pyarrow.csv
 import rd_connect as rd
 from benchmarks.common import best_seconds, command, error, nmi, planted, public_graph, publish, timed
 from rd_connect.base.options import Reading
-from rd_connect.sources.reading import read_graph
+from rd_connect.graphs.sources.reading import read_graph
 
 
 def write_planted(path: Path, n: int, edges: int, k: int = 20) -> np.ndarray:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rd_connect.base.errors import OptionError as OptionError
     from rd_connect.base.errors import RDError as RDError
     from rd_connect.decomposition import Decomposition as Decomposition
+    from rd_connect.graphs.sources.edge_list import EdgeList as EdgeList
     from rd_connect.models.complexity import complexity_bounds as complexity_bounds
     from rd_connect.models.complexity import two_part_bound as two_part_bound
     from rd_connect.plots import plot_adjacency as plot_adjacency
@@ -26,14 +27,13 @@ if TYPE_CHECKING:
     from rd_connect.prediction import predict_links as predict_links
     from rd_connect.prediction import score_links as score_links
     from rd_connect.prediction import surprising_links as surprising_links
-    from rd_connect.sources.edge_list import EdgeList as EdgeList
 
 __version__ = "0.1.0"
 
 # Names load on first use, so that `rd-connect --help` imports neither NumPy nor Numba.
 _HOMES = {
     "Decomposition": "decomposition",
-    "EdgeList": "sources.edge_list",
+    "EdgeList": "graphs.sources.edge_list",
     "InputError": "base.errors",
     "Link": "prediction",
     "OptionError": "base.errors",

@@ -8,24 +8,24 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rd_connect import folder as folders
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import OptionError
 from rd_connect.base.options import BY_DEGREE, MODELS, check_choice, parse, parse_reading, showing_options
 from rd_connect.base.plugins import adapter_function, required_function
 from rd_connect.decomposition import Decomposition, record_of, unwrapped, with_records
-from rd_connect.fitting.assembly import assemble, recorded_options
-from rd_connect.fitting.pipeline import fit_edges, fit_source
-from rd_connect.fitting.previous import previous_for
 from rd_connect.graphs.graph import Graph
+from rd_connect.graphs.sources.reading import matrix_reading, read_graph, read_matrix
+from rd_connect.methods.assembly import assemble, recorded_options
+from rd_connect.methods.pipeline import fit_edges, fit_source
+from rd_connect.methods.previous import previous_for
 from rd_connect.models.codings import codings_for, shortest_length
 from rd_connect.models.length import CodeLength
-from rd_connect.nested_search.lengths import nested_length, parents_of, too_many_sorts
+from rd_connect.results import folder as folders
 from rd_connect.results import synthetic
 from rd_connect.results.matching import picked, positions_in, read_as_before
 from rd_connect.results.membership import as_labels
 from rd_connect.results.result import Regularity, Result
-from rd_connect.sources.reading import matrix_reading, read_graph, read_matrix
+from rd_connect.search.levels import nested_length, parents_of, too_many_sorts
 
 G = TypeVar("G")
 
@@ -93,7 +93,7 @@ def decompose_distances(distances: object, k: int | None = None, **options: Any)
     >>> decompose_distances([[1, 1, 1, 4, 4], [4, 4, 4, 1, 1]], k=2).membership.tolist()
     [0, 0, 0, 1, 1]
     """
-    from rd_connect.estimators.distance_matrix import checked_distances, fit_distance_matrix
+    from rd_connect.methods.by_distance.distance_matrix import checked_distances, fit_distance_matrix
 
     reading, fitting = parse(with_records(options) | {"k": k})
     for name in options.keys() - {"k_max", "seed", "previous", "threads", "progress"}:

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from rd_connect import folder as folders
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import OptionError
 from rd_connect.base.frozen import FrozenDict, frozen
 from rd_connect.explain.regularity import regularity_tables
-from rd_connect.fitting.assignment import assign
+from rd_connect.methods.assignment import assign
 from rd_connect.report import page
+from rd_connect.results import folder as folders
 from rd_connect.results.levels import Tier
 from rd_connect.results.matching import read_as_before
 from rd_connect.results.result import Regularity, Result, Role

@@ -9,11 +9,11 @@ from rd_connect.base.arrays import Array
 from rd_connect.base.options import Fitting, Reading, parse, showing_options
 from rd_connect.decomposition import Decomposition, record_of, with_records
 from rd_connect.graphs.graph import Graph
-from rd_connect.links.listing import Listing, list_links, score_pairs
-from rd_connect.links.naming import node_positions, pair_positions
+from rd_connect.graphs.sources.reading import read_graph
+from rd_connect.predict.listing import Listing, list_links, score_pairs
+from rd_connect.predict.naming import node_positions, pair_positions
 from rd_connect.results.matching import read_as_before
 from rd_connect.results.result import Result
-from rd_connect.sources.reading import read_graph
 
 
 class _LinkFields(NamedTuple):

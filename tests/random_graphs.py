@@ -5,8 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from rd_connect.base.options import Reading
-from rd_connect.sources.building import build_graph
-from rd_connect.sources.edge_list import EdgeList
+from rd_connect.graphs.sources.building import build_graph
+from rd_connect.graphs.sources.edge_list import EdgeList
 
 KINDS = {
     "plain": {},

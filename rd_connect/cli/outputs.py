@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from rd_connect import folder
 from rd_connect.base.errors import OptionError, plural
 from rd_connect.base.safe_writing import Writer, check_file_target, write_file
 from rd_connect.cli.summary import print_summary
-from rd_connect.folder.text import count_formulas
 from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.names import name_column
+from rd_connect.results import folder
+from rd_connect.results.folder.text import count_formulas
 from rd_connect.results.result import Result
 from rd_connect.results.rows import summary_record
 

@@ -19,7 +19,7 @@ def report(folder: Path, output: Path | None) -> None:
     rd-connect report result -o report.html
     """
     from rd_connect.cli.outputs import REPORT, Outputs
-    from rd_connect.folder import FILES, load
+    from rd_connect.results.folder import FILES, load
 
     result, outputs = load(folder), Outputs(None, output or folder / REPORT, as_json=False)
     outputs.check([folder / name for name in FILES])

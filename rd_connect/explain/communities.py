@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rd_connect.base.arrays import Array
+from rd_connect.base.arrays import Array, restored
 from rd_connect.explain.modularity import Linked, compact, degree_terms, predicted
 from rd_connect.explain.shuffling import shuffled
 from rd_connect.graphs.graph import Graph
-from rd_connect.partitions.links import restored
 from rd_connect.results.grouped import first_members, majority
 from rd_connect.results.reduced import Reduced
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rd_connect.base.arrays import Array
+from rd_connect.base.arrays import Array, restored
 from rd_connect.explain import communities
 from rd_connect.explain.modularity import compact
 from rd_connect.explain.roles import Roles
@@ -13,7 +13,6 @@ from rd_connect.explain.sentences import Sentences
 from rd_connect.explain.traits import leading_members, traits, typical_members
 from rd_connect.graphs.components import flattened, join
 from rd_connect.graphs.graph import Graph
-from rd_connect.partitions.links import restored
 from rd_connect.results.grouped import looked_up, majority
 from rd_connect.results.matching import picked
 from rd_connect.results.numbering import by_size, continued_labels

@@ -15,7 +15,7 @@ _LISTED, _LONGEST_NAME = 50, 100
 
 def surprising_rows(result: Result, members: Members, graph: Graph, at: Array, threads: int | None) -> list[Columns]:
     """Most surprising first. `at` is from `positions_in`, and an end's `node` is -1 if the page lacks it."""
-    from rd_connect.links.listing import surprising_in
+    from rd_connect.predict.listing import surprising_in
 
     listing = surprising_in(result, graph, _LISTED, threads)
     number, block = members.numbers(at), np.append(result.membership, -1)[at]

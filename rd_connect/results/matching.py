@@ -17,12 +17,12 @@ from rd_connect.base.options import Reading, parse_reading
 from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.interning import Interner
 from rd_connect.graphs.names import TextNames, name_column
+from rd_connect.graphs.sources.building import build_graph
+from rd_connect.graphs.sources.edge_list import EdgeList, Indices
+from rd_connect.graphs.sources.reading import read_edges, read_graph
 from rd_connect.results.agreement import agreement
 from rd_connect.results.result import Result
 from rd_connect.results.rows import Record, node_properties
-from rd_connect.sources.building import build_graph
-from rd_connect.sources.edge_list import EdgeList, Indices
-from rd_connect.sources.reading import read_edges, read_graph
 
 _KEPT = ("bipartite", "weight", "default_weight", "parallel", "layer")
 

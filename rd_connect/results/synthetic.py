@@ -10,8 +10,8 @@ from rd_connect.base.arrays import Array
 from rd_connect.base.errors import InputError, OptionError, option
 from rd_connect.base.memory import require_memory
 from rd_connect.base.options import check_choice, check_whole
+from rd_connect.graphs.sources.building import distinct, pairs_of
 from rd_connect.results.result import Result
-from rd_connect.sources.building import distinct, pairs_of
 
 #: Above this density it is cheaper to visit every pair than to throw links at them.
 _DENSE = 0.4

@@ -1,13 +1,11 @@
-"""The search for the partition with the shortest code.
+"""The search for the shortest nested code. `nesting` defines that code and its words.
 
-A *cut* parts every block in two. A *cycle* cuts, sweeps to mend the cuts, and merges whatever did not pay.
-On three separate cliques A, B and C it may go like this:
+Take buyers, sellers and 1,000 rings. *Seeds* are a fast guess at what links to itself: the rings, and buyers mixed
+with sellers. A flat search parts the buyers from the sellers, and lumps the rings. Each flat block becomes a group,
+the lumps are *parted* into their rings again, and the groups of rings merge into one.
 
-    start      {A B C}
-    cycle 1    cut {A B1} {B2 C}            sweep {A B} {C}       no merge pays; k = 2
-    cycle 2    cut {A} {B} {C1} {C2}        merge {A} {B} {C}     k = 3
-    cycle 3    cut into six halves          merge {A} {B} {C}     nothing gained, so it ends
-
-So k doubles while there is structure left, and nothing is tried twice for each k. The codes that could
-describe the same data are *rivals*: the search keeps the shortest.
+    fixed_prices, seeding, seeds   the first guess
+    steps, forcing                 moves, parting and merging; and a number of blocks that the caller asked for
+    search, resuming               the order of the steps, from nothing or from an earlier result
+    lengths, certainty             the levels and the length of given blocks; and how sure each node's block is
 """

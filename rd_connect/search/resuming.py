@@ -1,47 +1,47 @@
-"""Following a graph's changes from an earlier partition, with as few changes of label as will do."""
+"""Following a graph's changes from an earlier nested result, with as few changes of label as will do."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from rd_connect.partitions.partition import Partition, siblings
-from rd_connect.search.cuts import Cut, cuts_for
-from rd_connect.search.schedule import Search
+from rd_connect.base.arrays import Array
+from rd_connect.base.radix import numbered_keys
+from rd_connect.partitions.nested.hierarchy import Hierarchy
+from rd_connect.partitions.nested.nesting import Nesting
+from rd_connect.partitions.nested.problem import NestedProblem
+from rd_connect.search.flat.resuming import INERTIA
+from rd_connect.search.levels import finished, parents_of, readings, shortest
+from rd_connect.search.seeding.seeder import Seeder
+from rd_connect.search.steps import mended, shorter
 
-#: The nats that a move or a merge must gain.
-INERTIA = 2.0
-_ROUNDS = 30
 #: Nats that a finished search may have left to gain. They show no change in the graph.
-_LEFT_OVER = 12.0
-#: A gain of this share of the code shows that the graph needs a whole search again.
-_UPHEAVAL = 0.02
-#: What a split must gain: so many nats, and more for each link end, up to a share of the code.
-_SPLIT_NATS, _SPLIT_PER_LINK, _SPLIT_SHARE = 10, 0.05, 0.003
+LEFT_OVER = 12.0
 
 
-def resume(search: Search) -> bool:
-    """Make only the changes that clearly pay. Returns whether that sufficed."""
-    before, partition, (low, high) = search.best.nats, search.best.copy(), search.bounds
-    for _ in range(_ROUNDS):
-        search.settle(partition, 20, 0, INERTIA)
-        k, (pairs, change) = partition.k, partition.best_merges()
-        pairs = pairs[change < -INERTIA]
-        merged = len(partition.merge(pairs, np.full(len(pairs), -INERTIA), partition.shape - low))
-        for cut in [] if merged else cuts_for(partition)[:-1]:
-            if partition.k < high[-1]:
-                partition = _split_clearly(search, partition, cut)
-        if partition.k == k:
-            break
-    if before - partition.nats > _LEFT_OVER or partition.k != search.best.k:
-        search.best = partition
-    return search.bounds.admit(partition.shape) and before - partition.nats < _UPHEAVAL * before
+def as_it_was(problem: NestedProblem, earlier: Sequence[Array]) -> Hierarchy:
+    """`earlier` has each node's label at each level, or -1. New nodes form a block in each stratum."""
+    blocks = numbered_keys((earlier[0] + np.int64(1)) * problem.strata + problem.links.side)[1].astype(np.int32)
+    return shortest(readings(problem, blocks, parents_of(blocks, earlier[1:])))
 
 
-def _split_clearly(search: Search, partition: Partition, cut: Cut) -> Partition:
-    """Split the blocks whose halves gain much, and leave every other node where it is."""
-    trial, family = partition.halved(cut(partition, search.rng, 16 if partition.k == 1 else 3) > 0)
-    trial.sweep(search.rng, inertia=INERTIA, family=family)
-    pairs = siblings(family)
-    volume = np.bincount(partition.labels, partition.problem.entries)[family[pairs[:, 0]]]
-    clear = _SPLIT_NATS + np.minimum(_SPLIT_PER_LINK * volume, _SPLIT_SHARE * partition.nats)
-    may_grow = (partition.shape < search.bounds.high)[trial.blocks.side[pairs[:, 0]]]
-    trial.rejoin(pairs, np.where(may_grow, clear, np.inf))
-    return trial if trial.k > partition.k and trial.nats < partition.nats else partition
+def _with_new_nodes_placed(nesting: Nesting, new: Array) -> Nesting:
+    """They may be one new cluster, as they are. Or their small groups are clusters, which may join old ones whole."""
+    problem = nesting.problem
+    # Among the new nodes alone, one dense group would look like noise and be left in fragments.
+    seeds = Seeder.of(problem).clusters()
+    trials = nesting.copy(), Nesting.of(problem, np.where(new, nesting.k + seeds, nesting.labels), nesting.node_groups)
+    for trial in trials:
+        trial.move_pieces(trial.labels, INERTIA)
+        trial.move_nodes(new.copy(), INERTIA)
+    return shorter(*(trial.merge_groups(INERTIA) for trial in trials))
+
+
+def resumed(before: Hierarchy, new: Array, seed: int) -> Hierarchy:
+    """With only the changes that clearly pay. `new` says which nodes had no block."""
+    best = mended(_with_new_nodes_placed(before.nesting, new) if new.any() else before.nesting, cautious=True)
+    if not new.any() and before.nesting.nats - best.nats < LEFT_OVER:
+        return before
+    above, labels = [], before.nesting.node_groups
+    for parent in before.upper:
+        above.append(labels := parent.take(labels))
+    return finished(best, seed, above)

@@ -1,288 +1,222 @@
-"""The order of splits, sweeps and merges, and with it the choice of k.
+"""The order of the nested search's steps, from either of its two ways in.
 
-One cycle cuts every block in two, sweeps, and merges for as long as that shortens the code. While
-the graph holds more structure, cycles double k; after that they are merge-then-split moves.
+    from small groups   seed clusters in the whole graph, then group them
+    from flat blocks    make each a group, part it into clusters, then merge groups
+
+The first is fast, and sees only what links to itself. The second also finds hubs and sides, but a flat search is
+slow where there are thousands of small groups. `needs_flat_search` says when the first will do.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import partial
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from rd_connect.base.arrays import Array
-from rd_connect.partitions.merging import cheapest_merges, merged_curve
-from rd_connect.partitions.partition import Partition, siblings
-from rd_connect.search.bounds import MOST_CELLS, Bounds
-from rd_connect.search.cuts import Cut, by_halves, by_neighbors, by_neighbors_blocks, by_the_best_of_each, cuts_for
+from rd_connect.base.arrays import Array, of_each
+from rd_connect.base.options import Fitting
+from rd_connect.base.progress import Progress
+from rd_connect.base.radix import numbered_keys
+from rd_connect.models.tables import SMALLEST_INTEGER
+from rd_connect.partitions.nested.hierarchy import Hierarchy
+from rd_connect.partitions.nested.nesting import Nesting
+from rd_connect.partitions.nested.problem import NestedProblem
+from rd_connect.search.bounds import Bounds
+from rd_connect.search.flat.cuts import cuts_for
+from rd_connect.search.flat.cycles import Search
+from rd_connect.search.forcing import shape_of, within_bounds
+from rd_connect.search.levels import MOST_FLAT_BLOCKS, finished, levels_over
+from rd_connect.search.seeding.seeder import parts_of
+from rd_connect.search.seeds import Seeds
+from rd_connect.search.steps import (
+    fused,
+    groups_over,
+    mended,
+    parted,
+    parted_in_haste,
+    regrouped,
+    settle,
+    shorter,
+)
+
+#: Blocks are many if there are more than this, and an empty flat table for them would take this share of the code.
+_FEW, _MANY = 256, 0.05
+#: The link ends and the clusters that are probed for roles, and the share of their code that roles must save.
+_PROBED_ENDS, _PROBED_CLUSTERS, _ROLES = 20_000, 8, 0.005
+_PROBE_STEPS, _MOST_LARGE = 10, 256
+#: The most rounds of mending at the end. One that gains less than this share of the code is the last.
+_MENDINGS, _MENDED = 3, 1e-4
+#: A search is worth finishing if it is within this share of the shortest code.
+WITHIN_REACH = 0.02
+#: Up to this many link ends, both ways in are tried.
+_SMALL_ENDS = 40_000
+#: Two parts are alike if each has this share of its nodes in the other.
+_ALIKE = 0.99
+
+#: Sets up a flat search among some nodes, from their labels. It also gives those nodes in the search's order.
+FlatSearch = Callable[[Array, Array], tuple[Search, Array]]
 
 
-class Effort(NamedTuple):
-    #: A cycle that gains less than this share of the code has failed.
-    tolerance: float
-    #: How often each cut may fail in a row.
-    patience: int
-    #: Steps of the power method.
-    steps: int
-    #: Heated sweeps in each cycle, and at the end.
-    heated: int
-    cooling: int
-    #: A round that merges less than this share of the blocks is the last.
-    trickle: float = 0.03
-
-    def at_fixed_k(self) -> "Effort":
-        """Every split must then be paid for with a merge, so cycles gain less and stall sooner."""
-        return self._replace(tolerance=min(self.tolerance, 1e-3), heated=max(self.heated, 1)) if self.cooling else self
+def _are_many(nesting: Nesting) -> bool:
+    count = nesting.block_count
+    return count > _FEW and count**2 / 2 * SMALLEST_INTEGER > _MANY * nesting.nats
 
 
-EFFORTS = {
-    "quick": Effort(5e-3, 1, 4, 0, 0),
-    "normal": Effort(3e-3, 1, 7, 0, 10),
-    "thorough": Effort(4e-4, 2, 12, 4, 50),
-}
-#: For `Search.sketch`.
-SKETCH = EFFORTS["quick"]._replace(trickle=0.12)
-
-#: A search that stalls while its blocks save less than this share of the code dives to so many blocks.
-_FAINT, _DIVE_BLOCKS = 0.025, 64
-#: A dive's heated sweeps at each depth, and its steps of the power method while blocks are few.
-_DIVE_SWEEPS, _DIVE_STEPS = 8, 50
-#: At 1, nodes move as if drawn from the posterior. A little more forgets a poor start sooner.
-_HEAT = 1.25
-#: Up to this many blocks, every cut and every single merge is worth a trial.
-_FEW = 64
-#: Up to this many, the neighbours' blocks get a cut of their own, and a new block that gains so many nats counts.
-_SOME, _CLEAR = 32, 30
-#: Up to this many, a patient cut is worth a trial too.
-_VERY_FEW = 6
-#: A sweep that gains less than this share of the code is the last of its kind.
-_ROUGH, _FINE, _FINAL = 3e-4, 1e-4, 5e-6
-#: A cycle that multiplies k by the first has gained. After one that does so by the second, settling can wait.
-_GROWTH, _DOUBLING = 1.15, 1.5
-#: Once k has settled, a cut gains about this many times less with each cycle.
-_DECAY = 2.5
-#: The share of the blocks that one round of forced merges takes: on the way down, and near the best k.
-_STRIDE, _SHORT_STRIDE = 0.3, 0.1
+def _are_alike(one: Array, other: Array) -> bool:
+    """Whether two sets of labels, each 0..k-1, have the same parts but for a few nodes at their borders."""
+    k = int(one.max()) + 1
+    if other.max() + 1 != k:
+        return False
+    pairs, place = numbered_keys(one * np.int64(k) + other)
+    larger = np.maximum(np.bincount(one)[pairs // k], np.bincount(other)[pairs % k])
+    return np.count_nonzero(np.bincount(place) >= _ALIKE * larger) == k
 
 
-def _with_better_cuts(partition: Partition, leaving: Array) -> Partition:
-    """Split, but take back the worse half of the cuts unless they pay at once. Sweeps seldom save those."""
-    trial, family = partition.halved(leaving)
-    pairs = siblings(family)
-    change = trial.merge_costs(pairs)
-    worst = np.argsort(change, kind="stable")[: len(pairs) // 2]
-    undone = pairs[worst[change[worst] < 0]]
-    trial.rejoin(undone, np.inf)
-    whole = np.bincount(family[undone[:, 0]], minlength=partition.k) > 0
-    np.copyto(trial.margin, partition.margin, where=whole.take(partition.labels))
-    return trial
+def _large_clusters(nesting: Nesting) -> tuple[Array, Array]:
+    """Those that a flat table could tell apart, largest first, and each one's share of the link ends."""
+    ends = nesting.clusters.powers[..., 0].sum(axis=1)
+    large = np.argsort(-ends, kind="stable")[: np.count_nonzero(ends > math.sqrt(ends.sum()))]
+    return large, ends[large] / ends.sum()
 
 
 @dataclass(eq=False)
-class Search:
-    best: Partition
+class NestedSearch:
+    seeding: Seeds
     bounds: Bounds
-    effort: Effort
-    rng: np.random.Generator
-    report: Callable[[Partition], None]
-    #: The shortest code met at each k, in nats.
-    curve: dict[int, float] = field(default_factory=dict)
-    #: Whether `best` came from `start_from_seeds`.
-    seeded: bool = False
+    fitting: Fitting
+    flat_search: FlatSearch
+    #: Is shown a nesting that will not change, and is likely to be the answer. Its upper levels leave a core idle.
+    foresee: Callable[[Nesting], None]
+    tell: Progress
 
     def __post_init__(self) -> None:
-        self._note(self.best)
+        #: Whether a large graph's many seeds are mostly large clusters with roles inside. They and the flat blocks are
+        #: then only steps on the way, and need not be finished.
+        self.has_many_roles = self._in_haste and not self.seeding.are_faint and self._mostly_roles(self.seeding.best)
+        self._early_groups = None if self.has_many_roles else self._grouping_ahead()
+        if not self.has_many_roles:
+            self.seeding.improve(self.fitting.effort)
+        self.seeds = self.seeding.best
 
-    def run(self) -> None:
-        """Cycle until every cut has failed."""
-        self.best = self._within_bounds(self.best)
-        if self.seeded and self.best.k > _FEW and self.effort.patience == 1:
-            self._cycle_while_promising(cuts_for(self.best))
-        else:
-            self.cycle_while_gaining(cuts_for(self.best))
-        if self.effort.cooling and self._gains(self._dive):
-            self.cycle_while_gaining(cuts_for(self.best))
-        while 2 < self.best.k <= _SOME and self._gains(partial(self._cycle, by_neighbors_blocks)):
-            self.cycle_while_gaining(cuts_for(self.best))
-        # Large blocks can hide a split that a few steps of the power method do not reach.
-        while self.best.k <= _VERY_FEW and self._gains(partial(self._cycle, by_neighbors, 5 * self.effort.steps)):
-            self.cycle_while_gaining(cuts_for(self.best))
+    def _grouping_ahead(self) -> Callable[[], Array] | None:
+        """Another round of seeding leaves a core idle, and hardly changes the groups of many clear seeds."""
+        first, seeding = self.seeding.best, self.seeding
+        if not self._in_haste or seeding.are_faint or seeding.are_at_rest or not _are_many(first):
+            return None
+        return first.problem.workers.beforehand(lambda: groups_over(first, self.fitting.seed))
 
-    def sketch(self) -> None:
-        """One cycle, without the sweeps that end it."""
-        self.best = self._within_bounds(self.best)
-        self._offer(self._split_and_merged(by_the_best_of_each))
+    @property
+    def needs_flat_search(self) -> bool:
+        """Whether the graph has few blocks, or is mostly large clusters with roles inside."""
+        if self.has_many_roles or self._few_allowed or not self.seeding.have_grip:
+            return True
+        return not _are_many(self.seeds) or self._mostly_roles(self.seeds) or not _are_many(self._grouped)
 
-    def polish(self) -> None:
-        """Mend a partition that was found another way, with sweeps and merges but no new blocks."""
-        self.settle(self.best, 3, _ROUGH)
-        self.best = self._within_bounds(self.merge_freely(self.best, _ROUGH))
-        self._offer(self.best)
-
-    def mended(self, partition: Partition) -> Partition:
-        """After a few sweeps and the merges that pay."""
-        self.settle(partition, 2, _ROUGH)
-        return self.merge_freely(partition, _ROUGH)
-
-    def _gains(self, step: Callable[[], None]) -> bool:
-        before = self.best
-        step()
-        gain = before.nats - self.best.nats
-        # In a dense graph, or beside large blocks, real ones can be a tiny share of the code.
-        clear_block = before.k < self.best.k <= _SOME and gain > _CLEAR
-        return gain > self.effort.tolerance * before.nats or self.best.k > _GROWTH * before.k or clear_block
-
-    def cycle_while_gaining(self, cuts: list[Cut], to_beat: float = math.inf) -> None:
-        """Stops early once `to_beat` is out of reach."""
-        turn = failures = 0
-        while failures < len(cuts) * self.effort.patience:
-            before = self.best.nats
-            if self._gains(partial(self._cycle, cuts[turn % len(cuts)])):
-                failures = 0
-            else:
-                turn, failures = turn + 1, failures + 1
-            if self.best.nats - to_beat > 2 * (before - self.best.nats + self.effort.tolerance * before):
-                return
-
-    def _cycle_while_promising(self, cuts: list[Cut]) -> None:
-        """Among many blocks a cycle is dear, so none is run that its cut's last gain says would fail."""
-        gains = dict.fromkeys(cuts, math.inf)
-        while gains[cut := max(cuts, key=gains.__getitem__)] > _DECAY * self.effort.tolerance * self.best.nats:
-            before = self.best.nats
-            self._cycle(cut)
-            gains[cut] = before - self.best.nats
-
-    def finish(self) -> None:
-        """Anneal, settle, and then merge down to one block for the rest of the curve."""
-        trial = self.best.copy()
-        trial.wake()
-        for step in range(self.effort.cooling):
-            trial.sweep(self.rng, temperature=_HEAT * (1 - step / self.effort.cooling))
-        trial.wake()
-        self.settle(trial, 20, _FINAL)
-        self._offer(self.merge_freely(trial, _FINAL))
-        self.descend()
-        # Several merges together can pay where no single one does.
-        k = min((k for k in self.curve if self.bounds.low[-1] <= k <= self.best.k), key=self.curve.__getitem__)
-        if k < self.best.k:
-            trial = self.best.copy()
-            while trial.k > k and self._force(trial, np.r_[(trial.shape - self.bounds.low)[:-1], trial.k - k], _STRIDE):
-                pass
-            self.settle(trial, 20, _FINAL)
-            self._offer(trial)
-
-    def descend(self) -> None:
-        """Complete the curve below the best k."""
-        problem = self.best.problem
-        for k, nats in merged_curve(problem.code, self.best.blocks, self.best.nats, problem.workers).items():
-            self.curve[k] = min(nats, self.curve.get(k, math.inf))
-
-    def settle(self, partition: Partition, sweeps: int, tolerance: float, inertia: float = 0.0) -> None:
-        for _ in range(sweeps):
-            if partition.sweep(self.rng, inertia=inertia) <= tolerance * partition.nats:
-                break
-        self._note(partition)
-
-    def _note(self, partition: Partition, trail: Array | None = None) -> None:
-        lengths = [partition.nats] if trail is None else trail[::-1].tolist()
-        for k, nats in enumerate(lengths, partition.k):
-            self.curve[k] = min(nats, self.curve.get(k, math.inf))
-
-    def _offer(self, partition: Partition) -> None:
-        if partition.nats < self.best.nats and self.bounds.admit(partition.shape):
-            self.best = partition
-        self.report(self.best)
-
-    def _split_and_merged(self, cut: Cut, steps: int = 0) -> Partition:
-        trial = self._split(self.best, cut, steps=steps, choosy=self.best.k > _FEW)
-        return self._within_bounds(self.merge_freely(trial, _ROUGH))
-
-    def _cycle(self, cut: Cut, steps: int = 0) -> None:
-        trial = self._split_and_merged(cut, steps)
-        if trial.k < _DOUBLING * self.best.k:
-            self.settle(trial, 2, _FINE)
-            trial = self._shrink(trial) if trial.k < _FEW else trial
-        self._offer(trial)
-
-    def _dive(self) -> None:
-        """Many weak blocks can pay where two do not, so go on splitting whatever the cost."""
-        entries, trial = len(self.best.problem.links.neighbor), self.best
-        depth = min(_DIVE_BLOCKS * self.effort.patience, max(math.sqrt(entries) / 2, 8))
-        if 4 * trial.k > depth or (
-            trial.nats < (1 - _FAINT) * self.curve[min(self.curve)] and self.effort.patience == 1
-        ):
-            return
-        while trial.k <= depth / 2:
-            k, trial = trial.k, self._split(trial, by_neighbors, _DIVE_SWEEPS, steps=_DIVE_STEPS if trial.k <= 4 else 0)
-            if trial.k == k:
-                return
-        while trial.k > self.best.k:
-            trial = self.merge_freely(trial, _FINE)
-            if self.bounds.admit(trial.shape):
-                self._offer(trial.copy())
-            if not self._force(trial, trial.shape - self.bounds.low, _STRIDE):
-                break
-            self.settle(trial, 3, _FINE)
-        self._offer(self._within_bounds(trial))
-
-    def _split(
-        self, partition: Partition, cut: Cut, heated: int = 0, steps: int = 0, choosy: bool = False
-    ) -> Partition:
-        leaving = cut(partition, self.rng, steps or self.effort.steps) > 0
-        if partition.blocks.cells.size * 4 > MOST_CELLS:
-            spare = math.sqrt(MOST_CELLS / partition.blocks.cells.size) - 1
-            leaving &= (self.rng.random(partition.k) < max(spare, 0.05))[partition.labels]
-        trial = _with_better_cuts(partition, leaving) if choosy else partition.halved(leaving)[0]
-        for _ in range(max(heated, self.effort.heated)):
-            trial.sweep(self.rng, temperature=_HEAT)
-        self.settle(trial, 2, _ROUGH)
-        return trial
-
-    def merge_freely(self, partition: Partition, tolerance: float) -> Partition:
-        """Make every merge that shortens the code."""
-        while (room := partition.shape - self.bounds.low)[-1] > 0:
-            pairs, change = partition.best_merges()
-            # An earlier merge can spoil a later one, which then waits for a better partner.
-            trail = partition.merge(pairs[change < 0], change[change < 0] / 2, room)
-            if not len(trail):
-                break
-            self._note(partition, trail)
-            self.settle(partition, 1, tolerance)
-            if len(trail) < self.effort.trickle * partition.k and tolerance > _FINAL:
-                break
-        return partition
-
-    def _force(self, partition: Partition, room: Array, share: float) -> bool:
-        """Make the cheapest merges, up to this share of the blocks. Returns whether there were any."""
-        if room[-1] <= 0:
+    def could_beat(self, rival: Hierarchy) -> bool:
+        """Whether `from_small_groups` is worth its time beside what came of the flat blocks."""
+        if self._few_allowed or _are_alike(self.seeds.labels, rival.nesting.labels):
             return False
-        problem = partition.problem
-        trail = partition.merge(*cheapest_merges(problem.code, partition.blocks, problem.workers, room, share))
-        self._note(partition, trail)
-        return len(trail) > 0
+        return not self._in_haste or self.seeds.nats < (1 + WITHIN_REACH) * rival.nats
 
-    def _shrink(self, partition: Partition) -> Partition:
-        """Make merges that lengthen the code, for as long as the sweeps after them win it back."""
-        while True:
-            trial = partition.copy()
-            if not self._force(trial, trial.shape - self.bounds.low, _SHORT_STRIDE):
-                return partition
-            self.settle(trial, 3, _FINE)
-            if trial.nats >= partition.nats:
-                return partition
-            partition = trial
+    def from_small_groups(self) -> Hierarchy:
+        best, parts = self._grouped.copy(), None
+        if self.seeding.are_at_rest or not self._in_haste:  # Otherwise the further rounds of seeding have to do.
+            parts = parts_of(best.problem, best.labels)
+            part_counts = np.bincount(of_each(best.labels, parts))
+            best.move_pieces(parts, awake=part_counts.take(best.labels) > 1)
+        large, shares = _large_clusters(best)
+        if shares.sum() <= 0.5 and self._hold_roles(best):
+            best = shorter(best, self._with_roles(best, large[:_MOST_LARGE]))
+        if best.group_count > 1:
+            best = mended(best)
+        if not self._admits(best):
+            return self.keeping(within_bounds(best.problem, best.blocks, self.bounds))
+        found = self._finished(best)
+        if parts is None or not self._admits(finer := Nesting.of(best.problem, parts, best.node_groups)):
+            return found
+        # By degrees, a link between two tiny groups is cheaper inside one cluster. Without degrees it is not.
+        return finished(finer, self.fitting.seed) if Hierarchy.of(finer).nats < found.nats else found
 
-    def _within_bounds(self, partition: Partition) -> Partition:
-        low, high = self.bounds
-        while (short := partition.shape < low).any():
-            shape, partition = partition.shape, self._split(partition, by_neighbors)
-            if (partition.shape[short] < 1.25 * shape[short]).any():
-                partition = self._split(partition, by_halves)
-        while (excess := partition.shape - high).max() > 0:
-            # A stratum that is over its own bound goes first, or the total could stop it getting there.
-            sides = excess[:-1].clip(0) if excess[:-1].max() > 0 else (partition.shape - low)[:-1]
-            self._force(partition, np.r_[sides, sides.sum() if excess[:-1].max() > 0 else excess[-1]], 0.25)
-            self.settle(partition, 2, _ROUGH)
-        return partition
+    def from_flat_blocks(self, problem: NestedProblem, blocks: Array) -> Hierarchy:
+        if self.fitting.k is not None:
+            return self.keeping(blocks, problem)
+        best = Nesting.of(problem, blocks, blocks)
+        if self.has_many_roles:
+            best = parted_in_haste(best)
+            self.foresee(best)
+        elif _are_alike(self.seeds.labels, blocks):
+            best = self._rearranged(best)
+        else:
+            best = mended(self._rearranged(parted(best, self.seeds.labels)))
+        return self._finished(best) if self._admits(best) else self.keeping(blocks, problem)
+
+    def keeping(self, blocks: Array, problem: NestedProblem | None = None) -> Hierarchy:
+        """With just as many blocks in each stratum."""
+        best = levels_over(problem or self.seeds.problem, blocks, self.fitting.seed).nesting
+        settle(best, keep_blocks=True)
+        return self._finished(best)
+
+    @cached_property
+    def _grouped(self) -> Nesting:
+        seeds = self._told(self.seeds)
+        groups = self._early_groups() if self._early_groups else groups_over(seeds, self.fitting.seed)
+        return self._told(fused(regrouped(seeds, groups)))
+
+    @property
+    def _in_haste(self) -> bool:
+        return len(self.seeding.best.problem.links.neighbor) > _SMALL_ENDS and self.fitting.effort != "thorough"
+
+    def _mostly_roles(self, seeds: Nesting) -> bool:
+        return _are_many(seeds) and _large_clusters(seeds)[1].sum() > 0.5 and self._hold_roles(seeds)
+
+    @property
+    def _few_allowed(self) -> bool:
+        return bool(self.bounds.high[-1] <= min(self.seeds.block_count / 2, MOST_FLAT_BLOCKS))
+
+    def _rearranged(self, nesting: Nesting) -> Nesting:
+        nesting.move_pieces(nesting.blocks)
+        return self._told(nesting.merge_groups())
+
+    def _admits(self, nesting: Nesting) -> bool:
+        return self.bounds.admit(shape_of(nesting.problem, nesting.blocks))
+
+    def _told(self, nesting: Nesting) -> Nesting:
+        self.tell(f"Searching (nested): k = {nesting.block_count:,}, {nesting.nats / math.log(2):,.0f} bits")
+        return nesting
+
+    def _hold_roles(self, nesting: Nesting) -> bool:
+        """Whether one cut of the largest clusters shortens their flat code."""
+        large, shares = _large_clusters(nesting)
+        count = np.searchsorted(np.cumsum(shares) * len(nesting.problem.links.neighbor), _PROBED_ENDS) + 1
+        nodes = np.flatnonzero(np.isin(nesting.labels, large[: min(int(count), _PROBED_CLUSTERS)]))
+        if not len(nodes):
+            return False
+        search = self.flat_search(nodes, nesting.labels[nodes])[0]
+        whole = search.best
+        halves = (whole.halved(cut(whole, search.rng, _PROBE_STEPS) > 0)[0] for cut in cuts_for(whole))
+        return any(search.mended(trial).nats < (1 - _ROLES) * whole.nats for trial in halves)
+
+    def _with_roles(self, nesting: Nesting, clusters: Array) -> Nesting:
+        """With the flat blocks of these clusters' nodes, each as a group."""
+        labels, groups = nesting.labels.copy(), nesting.node_groups
+        nodes = np.flatnonzero(np.isin(labels, clusters))
+        search, nodes = self.flat_search(nodes, labels[nodes])
+        search.run()
+        blocks = search.best.labels.astype(np.int32)
+        labels[nodes], groups[nodes] = nesting.k + blocks, nesting.group_count + blocks
+        trial = Nesting.of(nesting.problem, labels, groups)
+        trial.move_pieces(trial.labels, awake=labels >= nesting.k)
+        return trial.merge_groups()
+
+    def _finished(self, nesting: Nesting) -> Hierarchy:
+        # What a later fit would mend is mended now where that is cheap, so that it finds nothing to change.
+        if not self._in_haste:
+            for _ in range(_MENDINGS):
+                trial = mended(nesting)
+                if not self._admits(trial):
+                    break
+                gain, nesting = nesting.nats - trial.nats, trial
+                if gain < _MENDED * nesting.nats:
+                    break
+        return finished(self._told(nesting), self.fitting.seed)

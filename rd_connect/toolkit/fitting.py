@@ -6,17 +6,17 @@ from rd_connect.base.progress import Progress, reporting
 from rd_connect.base.workers import usable_cores
 from rd_connect.cli.outputs import Outputs
 from rd_connect.decomposition import with_records
-from rd_connect.fitting.assignment import assign
-from rd_connect.fitting.compiling_ahead import compile_ahead
-from rd_connect.fitting.methods import decompose_graph, decompose_stream, spilled
-from rd_connect.fitting.pipeline import fit_edges, fit_source
-from rd_connect.fitting.previous import Previous
-from rd_connect.fitting.sizes import require_room, should_stream
-from rd_connect.folder import load
 from rd_connect.graphs.graph import Graph
+from rd_connect.graphs.sources.building import build_graph
+from rd_connect.graphs.sources.reading import matrix_reading, read_edges, read_matrix
+from rd_connect.methods.assignment import assign
+from rd_connect.methods.choosing import decompose_graph, decompose_stream, spilled
+from rd_connect.methods.compiling_ahead import compile_ahead
+from rd_connect.methods.pipeline import fit_edges, fit_source
+from rd_connect.methods.previous import Previous
+from rd_connect.methods.sizes import require_room, should_stream
+from rd_connect.results.folder import load
 from rd_connect.results.matching import read_as_before
-from rd_connect.sources.building import build_graph
-from rd_connect.sources.reading import matrix_reading, read_edges, read_matrix
 
 __all__ = [
     "Graph",

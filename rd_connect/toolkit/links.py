@@ -1,6 +1,6 @@
 """For an adapter that lists missing or surprising links."""
 
-from rd_connect.links.listing import Listing, list_links
-from rd_connect.links.naming import node_positions
+from rd_connect.predict.listing import Listing, list_links
+from rd_connect.predict.naming import node_positions
 
 __all__ = ["Listing", "list_links", "node_positions"]

@@ -4,9 +4,8 @@ from rd_connect.base.arrays import Array
 from rd_connect.base.workers import Workers
 from rd_connect.graphs.interning import Interner
 from rd_connect.graphs.names import TextNames, name_column
-from rd_connect.results.matching import matched_properties
-from rd_connect.sources.building import check_layer_count, distinct, named_attributes, pair_keys, pairs_of
-from rd_connect.sources.edge_list import (
+from rd_connect.graphs.sources.building import check_layer_count, distinct, named_attributes, pair_keys, pairs_of
+from rd_connect.graphs.sources.edge_list import (
     EdgeList,
     Indices,
     as_weights,
@@ -20,8 +19,9 @@ from rd_connect.sources.edge_list import (
     refuse_direction,
     unused_weight_note,
 )
-from rd_connect.sources.matrices import read_array
-from rd_connect.sources.parted_edges import PartedEdges, Rows, gather
+from rd_connect.graphs.sources.matrices import read_array
+from rd_connect.graphs.sources.parted_edges import PartedEdges, Rows, gather
+from rd_connect.results.matching import matched_properties
 
 __all__ = [
     "Array",

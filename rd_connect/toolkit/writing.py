@@ -4,7 +4,7 @@ from rd_connect.base.safe_writing import Writer, check_file_target, write_file
 from rd_connect.decomposition import Decomposition, record_of
 from rd_connect.explain.findings import findings
 from rd_connect.explain.roles import WORDS
-from rd_connect.folder.text import write_csv
+from rd_connect.results.folder.text import write_csv
 from rd_connect.results.levels import Tier
 from rd_connect.results.numbering import ancestors, continued, continued_labels, renumbered
 from rd_connect.results.result import Result

@@ -14,8 +14,8 @@ from rd_adapters.files import File
 from rd_adapters.files.cli.graphml import graphml_files
 from rd_connect.base.options import Reading
 from rd_connect.decomposition import record_of
+from rd_connect.graphs.sources.reading import read_graph
 from rd_connect.results.result import Grouping
-from rd_connect.sources.reading import read_graph
 
 SORTS = ["odd" if node % 2 else "even" for node in range(20)]
 

@@ -12,7 +12,7 @@ import pytest
 from rd_connect.base import kernels
 from rd_connect.base.progress import COMPILING, COMPILING_IN_VAIN
 from rd_connect.models.bernoulli import link_cost
-from rd_connect.partitions.bundle import transfer
+from rd_connect.partitions.flat.bundle import transfer
 
 TOLD = """
 from rd_connect.base.progress import reporting
@@ -25,7 +25,9 @@ INTERN = "import pyarrow; from rd_connect.graphs import interning" + TOLD.format
 )
 NUMBERS = "[0, 1, 0]"
 ADDING = """
-from rd_connect.base.kernels import inlined, kernel, prefetch
+from rd_connect.base.kernels import inlined
+from rd_connect.base.kernels import kernel
+from rd_connect.base.kernels import prefetch
 from step import STEP
 
 @inlined
@@ -163,7 +165,7 @@ while len(list(folder.glob("*.here"))) < 2:
 def test_a_first_fit_shares_the_compiling_and_leaves_no_process(tmp_path):
     code = """
 import networkx, psutil, rd_connect
-from rd_connect.nesting.sweep import sweep_pieces
+from rd_connect.partitions.nested.sweep import sweep_pieces
 started = set()
 k = rd_connect.decompose(networkx.caveman_graph(30, 6), threads=2, progress=lambda _: started.update(
     child.pid for child in psutil.Process().children())).k

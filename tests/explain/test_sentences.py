@@ -10,9 +10,9 @@ import scipy.sparse as sp
 import rd_connect as rd
 from rd_connect.base.options import Reading
 from rd_connect.decomposition import record_of
+from rd_connect.graphs.sources.reading import read_graph
 from rd_connect.results.numbering import renumbered
 from rd_connect.results.rows import block_records
-from rd_connect.sources.reading import read_graph
 from tests.random_graphs import KINDS, random_edges
 from tests.results.known_blocks import result_with
 from tests.support import findings

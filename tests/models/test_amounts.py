@@ -8,9 +8,9 @@ import scipy.sparse as sp
 from scipy.special import gammaln
 
 import rd_connect as rd
+from rd_connect.methods.streams import sorting
 from rd_connect.models.laws import Law, common_unit, cuts_of
 from rd_connect.models.log_normal import bins_of_scales, counts_of_moments
-from rd_connect.streams import sorting
 from tests.support import planted, symmetric, wrong
 
 LAWS = {

@@ -10,12 +10,12 @@ import pytest
 
 from rd_connect.base.options import Reading
 from rd_connect.graphs.graph import Graph
+from rd_connect.graphs.sources.building import build_graph
+from rd_connect.graphs.sources.edge_list import EdgeList
 from rd_connect.models import amounts
 from rd_connect.models.codings import Coding, codings_for, shortest_length
 from rd_connect.models.degree_corrected import crowding, repeat_saving
 from rd_connect.models.observations import Treatment, observe
-from rd_connect.sources.building import build_graph
-from rd_connect.sources.edge_list import EdgeList
 
 COUNTS = Treatment(counts=True)
 AMOUNTS = Treatment(bins=amounts.Bins(((1.5, 3.5),), (), (0.2, 0.5, 0.3), 1.0))

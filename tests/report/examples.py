@@ -8,10 +8,10 @@ import numpy as np
 import rd_connect as rd
 from rd_connect.base.options import Reading
 from rd_connect.decomposition import Decomposition, record_of
+from rd_connect.graphs.sources.building import build_graph
+from rd_connect.graphs.sources.edge_list import EdgeList
 from rd_connect.results.levels import Grouping
 from rd_connect.results.reduced import reduce_graph
-from rd_connect.sources.building import build_graph
-from rd_connect.sources.edge_list import EdgeList
 
 
 def cliques(count, size, ring=True):

@@ -5,12 +5,12 @@ import numpy as np
 import rd_connect as rd
 from rd_connect.base.options import parse
 from rd_connect.decomposition import unwrapped
-from rd_connect.estimators.outcome import Certainty, Outcome
-from rd_connect.fitting.assembly import assemble, recorded_options
-from rd_connect.fitting.previous import previous_for
+from rd_connect.graphs.sources.reading import read_graph
+from rd_connect.methods.assembly import assemble, recorded_options
+from rd_connect.methods.outcome import Certainty, Outcome
+from rd_connect.methods.previous import previous_for
 from rd_connect.models.codings import codings_for
 from rd_connect.results.reduced import reduce_graph
-from rd_connect.sources.reading import read_graph
 
 
 def result_with(source, labels, *parents, previous=None, **options):

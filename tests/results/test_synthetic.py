@@ -3,9 +3,9 @@ import pytest
 
 import rd_connect as rd
 from rd_connect.base.options import Reading
+from rd_connect.graphs.sources.building import build_graph
+from rd_connect.graphs.sources.reading import read_edges
 from rd_connect.results.reduced import reduce_graph
-from rd_connect.sources.building import build_graph
-from rd_connect.sources.reading import read_edges
 
 
 @pytest.mark.parametrize("directed", [False, True])

@@ -1,6 +1,6 @@
 from rd_adapters.files import File
 from rd_connect.base.options import Reading
-from rd_connect.sources.reading import read_edges
+from rd_connect.graphs.sources.reading import read_edges
 
 
 def read(path, content=None, weight=None, directed=None, layer=None, **settings):

@@ -1,0 +1,1 @@
+"""A fast first guess at the small groups that link to themselves."""
