@@ -18,10 +18,22 @@ def is_numeric(kind: Any) -> bool:
     return any(test(kind) for test in tests)
 
 
+def _as_text(column: Any) -> Any:
+    """Polars holds its text as views. pyarrow decodes no dictionary of those, and before release 18 casts none."""
+    if isinstance(column, pa.ChunkedArray):
+        return pa.chunked_array(list(map(_as_text, column.chunks)), pa.large_string())
+    if pa.types.is_dictionary(column.type):
+        return _as_text(column.dictionary).take(column.indices)
+    try:
+        return column.cast(pa.large_string())
+    except pa.ArrowNotImplementedError:
+        return pa.array(column.to_pylist(), pa.large_string())
+
+
 def text_cells(column: Any) -> list[str]:
     """Empty where there is no value, or none that text can show."""
     try:
-        return list(column.cast(pa.large_string()).fill_null("").to_pylist())
+        return list(_as_text(column).fill_null("").to_pylist())
     except (pa.ArrowException, UnicodeError):
         return [""] * len(column)
 
@@ -45,11 +57,9 @@ def _table(frame: Any) -> Any:
 def _names(table: Any, index: int) -> Any:
     """A column of nodes or layers, as one array of a type that Arrow can number."""
     column = table.column(index)
-    if pa.types.is_dictionary(column.type):
-        values = pa.large_string() if pa.types.is_string_view(column.type.value_type) else column.type.value_type
-        column = pa.chunked_array([part.dictionary.cast(values).take(part.indices) for part in column.chunks], values)
-    if pa.types.is_string(column.type) or pa.types.is_string_view(column.type):
-        column = column.cast(pa.large_string())
+    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+    is_text = pa.types.is_string(kind) or pa.types.is_string_view(kind)
+    column = _as_text(column) if is_text else column.cast(kind)
     if pa.types.is_nested(column.type):
         raise InputError(f"The column {table.column_names[index]!r} holds {column.type}. Give one name in each cell.")
     return without_float_names(column.combine_chunks())

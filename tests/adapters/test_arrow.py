@@ -51,3 +51,10 @@ def test_matrices(form):
 def test_bad_frames(form, columns, options, message):
     with pytest.raises(rd.InputError, match=message):
         rd.decompose(form(columns), **options)
+
+
+@pytest.mark.parametrize("kind", [pl.String, pl.Categorical, pl.Enum(["a", "b", "c"])])
+def test_a_matrix_is_known_by_labels_of_any_type_of_text(kind):
+    frame = pl.DataFrame({"": pl.Series(list("abc"), dtype=kind), "a": [0, 1, 0], "b": [1, 0, 1], "c": [0, 1, 0]})
+    result = rd.decompose(frame, k=1)
+    assert (result.nodes, result.edge_counts.tolist()) == (("a", "b", "c"), [[2]])
