@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from typing import NamedTuple
 
 from rd_connect.toolkit import InputError, Reading, option
@@ -41,7 +41,9 @@ _ENDS = (
     ("id1", "id2"),
 )
 _SUFFIXES = ("", "id", "nodeid", "node", "name", "account", "accountid", "address", "user", "userid")
-_WEIGHTS = ("weight", "weights", "value", "count", "amount", "strength", "score", "w")
+#: What the column of names is called in a table of nodes, the likeliest first.
+NODE_WORDS = ("id", "nodeid", "node", "name", "label")
+WEIGHT_WORDS = ("weight", "weights", "value", "count", "amount", "strength", "score", "w")
 #: Columns that are plainly not an end of the edge.
 _OTHERS = re.compile(
     r"|unnamed\d*|index|id|edgeid|r|rel|relation(ship)?(type)?|type\w?|kind|label|layer|sign|date|time(stamp)?|year|rating"
@@ -92,7 +94,13 @@ def named_ends(names: Sequence[object]) -> tuple[int, int] | None:
     return None
 
 
-def _direction_notes(source: object, target: object) -> list[str]:
+def id_space(name: object) -> str:
+    """What is set before the names in a column such as neo4j-admin's `:START_ID(Actor)`, to keep them apart."""
+    found = re.search(r"(?i):(?:start_|end_)?id\((.+?)\)", str(name))
+    return f"{found[1]}:" if found else ""
+
+
+def direction_notes(source: object, target: object) -> list[str]:
     if not any(plain(source).startswith(first) and plain(target).startswith(second) for first, second in _ONE_WAY_ENDS):
         return []
     return [f"{source!r} and {target!r} suggest a direction, which was not used. Use it with {option('directed')}."]
@@ -106,6 +114,14 @@ def labels_a_square(rows: Sequence[object], columns: Sequence[object]) -> bool:
 
 def listed(names: Sequence[object]) -> str:
     return ", ".join(repr(name) for name in names[:20]) + (", ..." if len(names) > 20 else "")
+
+
+def as_spelled(wanted: Hashable, names: Collection[str]) -> Hashable:
+    """The one name that differs from `wanted` only in case or punctuation; else `wanted` itself."""
+    if not isinstance(wanted, str) or wanted in names:
+        return wanted
+    found = [name for name in names if plain(name) == plain(wanted) != ""]
+    return found[0] if len(found) == 1 else wanted
 
 
 def position_of(wanted: Hashable, names: Sequence[object], table: str) -> int:
@@ -127,14 +143,16 @@ def _weight(names: Sequence[object], free: list[int], numeric: Sequence[bool], h
     """The column that looks most like a weight."""
     if not headed:
         return next((index for index in free[:1] if numeric[index]), None)
-    return next((index for word in _WEIGHTS for index in free if plain(names[index]) == word), None)
+    return next((index for word in WEIGHT_WORDS for index in free if plain(names[index]) == word), None)
 
 
 def _unnamed_ends(names: Sequence[object], free: list[int], numeric: Sequence[bool], headed: bool) -> list[int] | None:
     if not headed or (len(free) == 2 and "weight" not in [plain(names[index]) for index in free]):
         return free[:2]
     likely = [
-        index for index in free if not _OTHERS.fullmatch(plain(names[index])) and plain(names[index]) not in _WEIGHTS
+        index
+        for index in free
+        if not _OTHERS.fullmatch(plain(names[index])) and plain(names[index]) not in WEIGHT_WORDS
     ]
     if len(likely) == 2:
         return likely
@@ -184,5 +202,5 @@ def choose_columns(
         weight = position_of("weight", names, table) if likely is None else likely
     notes = [unused_weight_note(names[likely])] if reading.weight is None and likely is not None else []
     if reading.directed is None and not reading.bipartite:
-        notes += _direction_notes(names[source], names[target])
+        notes += direction_notes(names[source], names[target])
     return Columns(source, target, weight, layer, tuple(notes))

@@ -1,6 +1,7 @@
 """The corners of GraphML, GEXF, GML, Pajek, Matrix Market and Parquet."""
 
 import bz2
+import tracemalloc
 import uuid
 
 import numpy as np
@@ -201,3 +202,38 @@ def test_pajek_relations(path):
     edges = read(path, text, layer="relation")
     assert rows(edges) == [("a", "b"), ("b", "c"), ("c", "a"), ("a", "c")]
     assert [edges.layers[layer] for layer in edges.layer] == ["likes", "owes to", "3", "likes"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected", "directed"),
+    [
+        ('*Vertices\n0 "p"\n5 "q"\n7 "r"\n*Links\n5 0\n', [("q", "p")], False),
+        ("# no list of vertices\n*Arcs\n5 0\n0 9\n", [("5", "0"), ("0", "9")], True),
+    ],
+)
+def test_pajek_without_a_count(text, expected, directed, path):
+    edges = read(path, text)
+    assert (rows(edges), edges.directed, len(edges.nodes)) == (expected, directed, 3)
+
+
+def test_hexadecimal_floats_and_a_weight_in_another_case(path):
+    key = '<key id="k" for="edge" attr.name="Weight" attr.type="float"/>'
+    edge = '<edge source="a" target="b"><data key="k">-0x1.4000000000000p+1</data></edge>'
+    assert rows(read(path, f"<graphml>{key}<graph>{edge}</graph></graphml>", weight="weight")) == [("a", "b", -2.5)]
+
+
+@pytest.mark.parametrize(
+    ("whole", "node"),
+    [
+        ("graph [ {} ]", "node [ id {0} k{0} 1 ] edge [ source {0} target 0 e{0} 1 ]"),
+        ("<graphml><graph>{}</graph></graphml>", '<node id="{0}"><data key="k{0}">1</data></node>'),
+    ],
+)
+def test_a_key_of_its_own_on_each_node_makes_no_column_for_each(whole, node, path):
+    read(path, whole.format(node.format(0)))
+    tracemalloc.start()
+    edges = read(path, whole.format(" ".join(map(node.format, range(2000)))))
+    held = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert held < 2000 * 2000 * 4  # Half of what the columns would take.
+    assert edges.attributes["k1"][:3] == [None, 1, None]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from rd_adapters.files import limits
 from rd_adapters.files.content.encoding import whole_text
 from rd_adapters.files.content.unpacking import Content
-from rd_adapters.files.formats.listed import Edge, Way, declared_sides, edge_list
+from rd_adapters.files.formats.listed import Edge, NodeValues, Way, declared_sides, edge_list, number_or_text
 from rd_connect.toolkit import InputError, Reading
 from rd_connect.toolkit.reading import EdgeList
 
@@ -41,12 +41,7 @@ def _character(entity: re.Match[str]) -> str:
 def _value(item: re.Match[str]) -> object:
     if item["word"] is None:
         return re.sub(r"&(?:#([0-9]{1,7})|#x\w{1,6}|\w+);", _character, item["text"])
-    for number in (int, float):
-        try:
-            return number(item["word"])
-        except ValueError:
-            continue
-    return item["word"]
+    return number_or_text(item["word"])
 
 
 def _parsed(content: Content) -> _List:
@@ -96,8 +91,7 @@ def read_gml(content: Content, reading: Reading) -> EdgeList:
             raise _invalid(content, edge.line, "the source or the target of an edge is no node's id")
         listed.append(Edge(source, target, way, edge.values, edge.line))
     names, named_by = _names(nodes)
-    keys = dict.fromkeys(key for node in nodes for key in node.values if key != "id")
-    attributes = {key: [node.values.get(key) for node in nodes] for key in keys}
+    attributes = NodeValues([{key: value for key, value in node.values.items() if key != "id"} for node in nodes])
     edges = edge_list(names, listed, {}, reading, content.name)
     notes = [f"Read {content.name} as GML, with nodes named by their {named_by}."]
     if len(graphs) > 1:

@@ -1,8 +1,9 @@
 """Pajek networks and projects. NetworkX's reader merges vertices that share a label and skips lists."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -65,28 +66,46 @@ def _objects(content: Content) -> list[_Object]:
             if not objects or objects[-1].vertices:
                 objects.append(_Object("network", ""))
             objects[-1].vertices = section
-        elif section.keyword in _LINKS and objects and objects[-1].vertices and objects[-1].kind == "network":
+        elif section.keyword in _LINKS and not objects:
+            objects.append(_Object("network", "", _Section("vertices", [], section.line, []), [section]))
+        elif section.keyword in _LINKS and objects[-1].vertices and objects[-1].kind == "network":
             objects[-1].links.append(section)
         elif section.keyword != "description":
             raise _invalid(content, section.line)
     return objects
 
 
+def _places(words: Iterable[str]) -> dict[str, int]:
+    return {word: place for place, word in enumerate(dict.fromkeys(words))}
+
+
+def _linked(links: list[_Section]) -> dict[str, int]:
+    ends = (words if section.keyword.endswith("list") else words[:2] for section in links for _, words in section.rows)
+    return _places(chain.from_iterable(ends))
+
+
 class _Network:
-    def __init__(self, vertices: _Section, content: Content) -> None:
+    def __init__(self, vertices: _Section, links: list[_Section], content: Content) -> None:
         self._content = content
         sizes = [int(word) for word in vertices.arguments[:2] if re.fullmatch("[0-9]{1,18}", word)]
-        if not sizes:
+        if not sizes and vertices.arguments:
             raise _invalid(content, vertices.line)
+        #: Infomap states no count. The vertices are then those that are listed, or else those that links name.
+        self.listed = None if sizes else _places(words[0] for _, words in vertices.rows) or _linked(links)
+        sizes = sizes or [len(self.listed or ())]
         self.n, self.first_mode = sizes[0], sizes[1] if len(sizes) > 1 and sizes[1] < sizes[0] else 0
         check_declared(self.n, content)
         self.labels = {self._vertex(words[0], line): words[:2][-1] for line, words in vertices.rows}
         self._relations: dict[str, str] = {}
 
     def _vertex(self, word: str, line: int) -> int:
-        if not re.fullmatch("[0-9]{1,18}", word) or not 1 <= int(word) <= self.n:
+        if self.listed is not None:
+            place = self.listed.get(word, -1)
+        else:
+            place = int(word) - 1 if re.fullmatch("[0-9]{1,18}", word) else -1
+        if not 0 <= place < self.n:
             raise _invalid(self._content, line, self.n)
-        return int(word) - 1
+        return place
 
     def _number(self, word: str, line: int) -> float:
         try:
@@ -153,14 +172,15 @@ def read_pajek(content: Content, reading: Reading) -> EdgeList:
     if not networks:
         raise InputError(f"{content.name} holds no Pajek network. Give a file with *Vertices, and *Edges or *Arcs.")
     first, vertices = networks[0]
-    network = _Network(vertices, content)
+    network = _Network(vertices, first.links, content)
     # Edges beside arcs are how Pajek holds mutual ties.
     has_arcs = any(section.rows for section in first.links if section.keyword.startswith(("arcs", "matrix")))
     rows = [edge for section in first.links for edge in network.edges(section, "mutual" if has_arcs else "undirected")]
     n = network.n
     labels = [network.labels.get(vertex, "") for vertex in range(n)] if network.labels else []
     named = "" not in labels and len(set(labels)) == n
-    edges = edge_list(labels if named else numbered(n), rows, {}, reading, content.name)
+    numbers = list(network.listed) if network.listed else numbered(n)
+    edges = edge_list(labels if named else numbers, rows, {}, reading, content.name)
     notes = [f"Read {content.name} as Pajek, with vertices named by their {'labels' if named else 'numbers'}."]
     if len(networks) > 1:
         called = f", {first.name!r}," if first.name else ""

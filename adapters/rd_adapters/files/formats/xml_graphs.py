@@ -12,7 +12,7 @@ from xml.parsers import expat
 from rd_adapters.files import limits
 from rd_adapters.files.content.encoding import whole_text
 from rd_adapters.files.content.unpacking import Content
-from rd_adapters.files.formats.listed import Edge, Way, declared_sides, edge_list
+from rd_adapters.files.formats.listed import Edge, NodeValues, Way, as_number, declared_sides, edge_list
 from rd_connect.toolkit import InputError, Reading, plural
 from rd_connect.toolkit.reading import EdgeList
 
@@ -24,16 +24,10 @@ _WAYS: dict[str, Way] = {
     "mutual": "mutual",
 }
 
-
-def _number(text: str) -> int | float:
-    """Some writers put 1.0 under an integer's key."""
-    return int(text) if text.strip().lstrip("+-").isdecimal() else float(text)
-
-
 _CONVERSIONS: dict[str, Callable[[str], object]] = {
-    **dict.fromkeys(("byte", "short", "int", "integer", "long", "biginteger"), _number),
-    **dict.fromkeys(("float", "double", "bigdecimal"), float),
-    "undeclared": _number,
+    **dict.fromkeys(("byte", "short", "int", "integer", "long", "biginteger"), as_number),  # Some hold 1.0.
+    **dict.fromkeys(("float", "double", "bigdecimal"), lambda text: float(as_number(text))),
+    "undeclared": as_number,
     "boolean": lambda text: {"true": True, "1": True, "false": False, "0": False}[text.strip().lower()],
 }
 
@@ -133,7 +127,7 @@ class _Document:
     def _converted(self, text: str, key: _Key) -> object:
         try:
             return _CONVERSIONS.get(key.type, str)(text) if text.strip() else None
-        except (ValueError, KeyError):
+        except (ValueError, KeyError, OverflowError):
             if key.name not in self._used or key.type == "undeclared":
                 return text
             raise self._fault(f"gives {key.name!r} the value {text[:50]!r}, which is no {key.type}") from None
@@ -180,7 +174,7 @@ class _Document:
         return values
 
 
-def _names(ids: list[str], attributes: dict[str, list[object]]) -> tuple[list[Hashable], str]:
+def _names(ids: list[str], attributes: NodeValues) -> tuple[list[Hashable], str]:
     """Ids, unless they are only a numbering and every node has a name of its own."""
     names: list[Hashable] = [str(name) for name in attributes.get("name", ()) if name is not None]
     if ids == [f"n{number}" for number in range(len(ids))] and len(set(names)) == len(ids):
@@ -199,8 +193,7 @@ def read_xml_graph(content: Content, kind: str, reading: Reading) -> EdgeList:
         ) from None
     nodes, defaults = document.nodes, document.defaults["node"]
     ids = list(dict.fromkeys([*nodes, *(end for edge in document.edges for end in edge[:2])]))
-    keys = dict.fromkeys([*(key for values in nodes.values() for key in values), *defaults])
-    attributes = {key: [nodes.get(node, {}).get(key, defaults.get(key)) for node in ids] for key in keys}
+    attributes = NodeValues([nodes.get(node, {}) for node in ids], defaults)
     (names, named_by), place = _names(ids, attributes), {node: index for index, node in enumerate(ids)}
     listed = [Edge(place[edge[0]], place[edge[1]], *edge[2:]) for edge in document.edges]
     edges = edge_list(names, listed, document.defaults["edge"], reading, content.name)
