@@ -68,10 +68,11 @@ def _opened(content: Content, file: File, reading: Reading, matrix: bool, whole:
         return parted_parquet(content, file, reading)
     kind = file.format or self_named(content)
     if kind is not None and kind not in LAYOUTS:
-        _refuse_settings(file, (*_TABLE_SETTINGS, "decimal", "source", "target"), f"a {kind} file")
+        ends = () if kind == "json" else ("source", "target")
+        _refuse_settings(file, (*_TABLE_SETTINGS, "decimal", *ends), f"a {kind} file")
         if matrix and kind != "mtx":
             raise OptionError(f"{content.name} is a graph, not a matrix. Use --bipartite instead of --matrix.")
-        edges = _document(content, kind, reading)
+        edges = _document(content, kind, file, reading)
         return replace(edges, notes=(*edges.notes, *(f"The text was read as {guess}." for guess in content.guesses)))
     names = (file.source, file.target, reading.weight, reading.layer)
     sample = take_sample(content, file, [name for name in names if isinstance(name, str) and not name.isdigit()])
@@ -88,7 +89,7 @@ def _opened(content: Content, file: File, reading: Reading, matrix: bool, whole:
     return _LINE_LISTS[kind](sample, reading)
 
 
-def _document(content: Content, kind: str, reading: Reading) -> EdgeList:
+def _document(content: Content, kind: str, file: File, reading: Reading) -> EdgeList:
     """These readers are imported late: most runs need none of them."""
     if kind == "mtx":
         from rd_adapters.files.formats.market import read_market
@@ -102,6 +103,14 @@ def _document(content: Content, kind: str, reading: Reading) -> EdgeList:
         from rd_adapters.files.formats.gml import read_gml
 
         return read_gml(content, reading)
+    if kind == "json":
+        from rd_adapters.files.formats.json_graph import read_json
+
+        return read_json(content, file, reading)
+    if kind == "dot":
+        from rd_adapters.files.formats.dot import read_dot
+
+        return read_dot(content, reading)
     from rd_adapters.files.formats.xml_graphs import read_xml_graph
 
     return read_xml_graph(content, kind, reading)

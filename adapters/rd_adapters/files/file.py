@@ -6,7 +6,20 @@ from dataclasses import KW_ONLY, dataclass
 
 from rd_connect.toolkit import OptionError, check_choice, check_whole
 
-FORMATS = ("edges", "adjacency", "adjacency-list", "sif", "networkx", "mtx", "graphml", "gexf", "gml", "pajek")
+FORMATS = (
+    "edges",
+    "adjacency",
+    "adjacency-list",
+    "sif",
+    "networkx",
+    "mtx",
+    "graphml",
+    "gexf",
+    "gml",
+    "pajek",
+    "json",
+    "dot",
+)
 BLANKS = ("zero", "unobserved")
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " "}
 

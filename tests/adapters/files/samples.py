@@ -1,6 +1,7 @@
 """One small weighted graph, as each tool exports it."""
 
 import io
+import json
 
 import networkx as nx
 import openpyxl
@@ -53,6 +54,14 @@ SAMPLES = {
     "GEXF": written(lambda file: nx.write_gexf(GRAPH, file)),
     "GEXF 1.3": written(lambda file: nx.write_gexf(GRAPH, file)).replace(b"www.gexf.net/1.2draft", b"gexf.net/1.3"),
     "GML": written(lambda file: nx.write_gml(GRAPH, file)),
+    "node-link JSON": json.dumps(nx.node_link_data(GRAPH), indent=1),
+    "Cytoscape's JSON": json.dumps(nx.cytoscape_data(GRAPH)),
+    "APOC's JSON": "".join(f'{{"type":"node","id":"{node}","labels":["P"]}}\n' for node in GRAPH)
+    + lines('{{"type":"relationship","start":{{"id":"{}"}},"end":{{"id":"{}"}},"properties":{{"weight":{}}}}}'),
+    "DOT": '/* ties */ strict graph "G" {\nnode [shape=box]; subgraph s { 1 [label=<<b>x</b>>] }\n'
+    + lines('{} -- "{}":n [weight={}];')
+    + "}",
+    "Infomap's Pajek": "*Vertices\n1 1\n2 2\n3 3\n4 4\n*Links\n" + lines("{} {} {}"),
     "Parquet": written(FRAME.astype({"source": int, "target": float}).to_parquet),
     "xlsx": workbook(
         {

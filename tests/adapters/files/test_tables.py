@@ -145,7 +145,7 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(text, options, message
         (b"source,target\n" + b"a,b\n" * 2000 + b"\0\0,c\n", {}, "zero byte on line 2002"),
         (gzip.compress(b"source,target\na,b\n", mtime=0)[:-9], {}, "compressed but damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "neither text"),
-        ('{"nodes": [], "links": []}', {}, "Export its edges as CSV"),
+        ('{"nodes": [], "links": []}', {}, "empty"),
     ],
 )
 def test_a_faulty_file_names_the_line_and_the_cause(content, options, message, path):

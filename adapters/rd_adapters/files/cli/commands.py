@@ -45,8 +45,8 @@ def run(
 ) -> None:
     """Find the blocks of a graph in a file.
 
-    INPUT is a table of edges (CSV, xlsx, Parquet), an adjacency matrix or list, GraphML, GEXF, GML, Pajek, SIF
-    or Matrix Market, perhaps gzipped; or - for standard input. Whatever is guessed is shown in the summary.
+    INPUT is a table of edges (CSV, xlsx, Parquet), an adjacency matrix or list, GraphML, GEXF, GML, JSON, DOT,
+    Pajek, SIF or Matrix Market, perhaps gzipped; or - for standard input. Whatever is guessed is shown in the summary.
 
     \b
     rd-connect run edges.csv -o result --report report.html

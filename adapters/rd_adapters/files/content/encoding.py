@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rd_adapters.files import limits
 from rd_adapters.files.content.unpacking import Content
 from rd_connect.toolkit import InputError
 
@@ -89,6 +90,16 @@ def as_text(data: bytes, content: Content, offset: int = 0) -> str:
 
 def whole_text(content: Content, start: int = 0) -> str:
     return as_text(content.path.read_bytes()[start:], content, start).removeprefix("\ufeff")
+
+
+def document_text(content: Content, title: str) -> str:
+    """The whole text of a format whose size is limited."""
+    if content.size > limits.DOCUMENT:
+        raise InputError(
+            f"{content.name} is over {limits.DOCUMENT >> 20} MB, the most that is read as {title}. "
+            "Export its edges as CSV or Parquet, which may have any size."
+        )
+    return whole_text(content).rstrip("\x1a")
 
 
 def _undecodable(content: Content, line: int, encoding: str) -> InputError:

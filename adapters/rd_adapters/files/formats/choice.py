@@ -24,6 +24,8 @@ _SIGNATURES = {
     "mtx": rb"(?i)\A%%?MatrixMarket",
     "graphml": rb"(?s)\A\s*(?=<).*?<(?:[\w.-]+:)?graphml[\s>]",
     "gexf": rb"(?s)\A\s*(?=<).*?<(?:[\w.-]+:)?gexf[\s>]",
+    "json": rb"""\A\s*(?:\[\s*)*+(?:\{\s*["'][^\r\n]*?["']\s*:|(?:\{\s*\}|\])[\s\]]*\Z)|\A\s*\[\s*\[""",
+    "dot": rb'(?is)\A(?:\s++|(?://|#)[^\r\n]*+|/\*.*?\*/)*+(?:strict\s+)?(?:di)?graph\b\s*+(?:"[^"]*+"|[^\s{,;]*+)\s*\{',
     "pajek": rb"(?i)(?:\A|[\r\n])[ \t]*\*vertices(?:[ \t]+\d|[ \t]*[\r\n])"
     rb"|\A(?:\s*+[#%][^\r\n]*+)*+\s*\*(?:arcs|edges|links)\b[ \t\d]*[\r\n]",
     "gml": rb'\A(?:\s*+(?:#[^\r\n]*+|\w++\s++(?:"[^"]*+"|[^\s\[]++)))*+\s*graph\s*\[',
