@@ -90,7 +90,7 @@ def _with_labels_as_index(frame: Any) -> Any:
 
 def _origin(frame: Any, columns: Columns) -> Origin:
     def cells(index: int) -> list[str]:
-        return [str(cell).removesuffix(".0") for cell in frame.iloc[:ROWS, index].dropna().tolist()]
+        return [str(cell).removesuffix(".0") for cell in frame.iloc[:ROWS, index].to_numpy(object, na_value="")]
 
     return Origin("the DataFrame", frame.columns.tolist(), _numeric(frame), _is_headed(frame), columns, cells, BY_NAMES)
 

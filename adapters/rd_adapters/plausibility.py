@@ -13,9 +13,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rd_adapters.columns import Columns, listed, named_ends
+from rd_adapters.columns import NODE_WORDS, Columns, listed, named_ends, plain
 from rd_connect.toolkit import InputError, option
-from rd_connect.toolkit.reading import EdgeList, TextNames, name_column, pair_keys
+from rd_connect.toolkit.reading import Array, EdgeList, TextNames, name_column, pair_keys
 
 #: The rows that `Origin.cells` should give, and the spare columns that are looked into.
 ROWS, _COLUMNS = 400, 50
@@ -24,6 +24,17 @@ _FEW = 10
 _MOST = 0.75
 _NEARLY_ALL = 0.9
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*([eE]-\d+)?")
+_CHOICE = re.compile("choice|friend|pick|option|preference|nomin")
+#: An amount, or a date as 20240301. Some ids look like these too.
+_NO_ID = re.compile(r"\W*\d[\d.,' ]*[.,]\d\d?\W*|(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])")
+_DAYS = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?",
+    r"\d\d?[-/.]\d\d?[-/.](19|20)\d\d",
+    r"\d\d?/\d\d?/\d\d|\d\d[-.]\d\d[-.]\d\d",
+    r"\d\d?\.?[ -][^\W\d]{3,9}\.?[ -](19|20)?\d\d",  # 1 Mar 2024
+    r"[^\W\d]{3,9}\.? \d\d?, (19|20)\d\d",  # Mar 1, 2024
+)
+_DATE = re.compile(rf"({'|'.join(_DAYS)})([T ,]+\d\d?:\d\d.*)?")
 _NO = {"0", "0.0", "false", "no"}
 _YES = {"1", "1.0", "true", "yes"}
 
@@ -37,11 +48,12 @@ class Origin:
     numeric: Sequence[bool]
     headed: bool
     columns: Columns
-    #: The first cells of a column, as text.
+    #: The first cells of a column, as text, empty where there is none.
     cells: Callable[[int], Sequence[str]]
     #: How to name the ends, and how to read a matrix.
     remedy: str
-    ends_given: bool = False
+    #: The source and the target, if the caller named them.
+    given: tuple[object, object] = (None, None)
     #: Whether the caller insists on a list of edges, so that nothing is refused.
     insisted: bool = False
 
@@ -53,7 +65,7 @@ class Origin:
 
     @property
     def guessed(self) -> bool:
-        return not (self.ends_given or named_ends(self.names))
+        return self.given[1] is None and not named_ends(self.names)
 
     def called(self, *indices: int) -> str:
         return listed([self.names[index] for index in indices])
@@ -69,10 +81,15 @@ def checked(origin: Origin, edges: EdgeList) -> EdgeList:
     """The edges, with a note for each doubt. A grave one is raised."""
     if edges.layer is not None:
         edges = replace(edges, notes=(*edges.notes, *TextNames(name_column(edges.layers)).look_alike_notes("layers")))
-    if not origin.spare or not len(edges.source):
+    if not len(edges.source):
         return edges
-    checks = [_every_pair] if origin.ends_given else [_most_unused, _ends_elsewhere, _one_for_all, _every_pair]
-    doubts = [doubt for check in checks for doubt in check(origin, edges)]
+    doubts = []
+    if origin.given[1] is None:
+        on_spare = [_choices if origin.headed else _ends_elsewhere, _one_for_all] if origin.spare else []
+        on_ends = [doubt for check in (*on_spare, _no_names, _node_table) for doubt in check(origin, edges)]
+        # These have one remedy, so the gravest is enough.
+        doubts = [*_most_unused(origin, edges), *sorted(on_ends, key=lambda doubt: not doubt.grave)[:1]]
+    doubts += _every_pair(origin, edges) if origin.spare else ()
     for doubt in doubts:
         if doubt.grave and not origin.insisted:
             raise InputError(doubt.sentence)
@@ -118,20 +135,130 @@ def _highest(cells: Iterable[str]) -> float:
     return max((float(cell) for cell in cells if cell.isdecimal()), default=0)
 
 
+def _is_mostly(pattern: re.Pattern[str], cells: Sequence[str]) -> bool:
+    return sum(len(cell) < 50 and pattern.fullmatch(cell) is not None for cell in cells) > _MOST * len(cells)
+
+
+def _count(end: Array) -> int:
+    """The distinct nodes at one end of the edges."""
+    return int(np.count_nonzero(np.bincount(end)))
+
+
+def _share_of_nodes(index: int, origin: Origin, edges: EdgeList) -> float:
+    """How many of a spare column's values are nodes. Under a header, a row's own ends do not count: a winner is one."""
+    rows = zip(*map(origin.cells, (index, *origin.columns[:2])), strict=False)
+    others = {cell for cell, *ends in rows if not origin.headed or cell not in ends}
+    nodes = pc.is_in(name_column(edges.nodes), pa.array(list(others), pa.large_string()))
+    return (pc.sum(nodes).as_py() or 0) / len(origin.spare[index])
+
+
+def _nodes_in(index: int, origin: Origin, grave: bool) -> _Doubt:
+    return _Doubt(
+        f"Columns {origin.called(*origin.columns[:2])} of {origin.table} were taken for the ends, but its column "
+        f"{origin.called(index)} holds names of nodes too. {origin.remedy}",
+        grave,
+    )
+
+
 def _ends_elsewhere(origin: Origin, edges: EdgeList) -> Iterator[_Doubt]:
     """Without a header, the first two columns may be a row number, a relation, or the start of a longer list."""
-    if origin.headed:
-        return
     for index, values in origin.spare.items():
         if origin.numeric[index] and not _may_be_ids(values, origin, edges):
             continue
-        nodes = pc.is_in(name_column(edges.nodes), pa.array(list(values), pa.large_string()))
-        if (pc.sum(nodes).as_py() or 0) > (_MOST if origin.numeric[index] else 1 / 2) * len(values):
+        if _share_of_nodes(index, origin, edges) > (_MOST if origin.numeric[index] else 1 / 2):
+            yield _nodes_in(index, origin, grave=True)
+            return
+    yield from _triples(origin, edges)
+
+
+def _triples(origin: Origin, edges: EdgeList) -> Iterator[_Doubt]:
+    """The second column is a relation if the third is like the first, and the second is not."""
+    if origin.columns[:2] != (0, 1) or 2 not in origin.spare or origin.numeric[2] != origin.numeric[0]:
+        return
+    first, third, sources, targets = origin.cells(0), origin.spare[2], _count(edges.source), _count(edges.target)
+    if origin.numeric[2]:
+        # Ratings and counts are numbers of nodes too, but they are few or low.
+        like_ids = len(third) > min(sources / 3, _FEW) and _highest(third) >= _MOST * max(_highest(first), sources)
+        few = targets <= (sources / 2 if origin.numeric[1] else max(sources / 2, _FEW))
+        if like_ids and few and (share := _share_of_nodes(2, origin, edges)) > 1 / 4:
+            yield _nodes_in(2, origin, grave=not origin.numeric[1] and share > 1 / 2)
+    elif 1 < targets <= min(sources, len(third), 2 * _FEW) / 2 and not _is_mostly(_DATE, origin.cells(2)):
+        yield _Doubt(
+            f"Column 2 of {origin.table} has only {targets} values, so it may be a relation between columns 1 and 3. "
+            f"{origin.remedy}",
+            grave=False,
+        )
+
+
+def _choices(origin: Origin, edges: EdgeList) -> Iterator[_Doubt]:
+    """A survey has a row for each person, and columns such as Friend1 and Friend2, which pass for two ends."""
+    stems = [plain(name).rstrip("0123456789") for name in origin.names]
+    called_so = all(_CHOICE.search(stems[end]) for end in origin.columns[:2])
+    for index, values in origin.spare.items() if origin.guessed else ():
+        is_key = len(values) == len(origin.cells(index)) and stems[index] not in ("", "unnamed", "index")
+        further = stems[index] == stems[origin.columns.source]
+        # A list of edges that numbers its rows has many more of them than nodes.
+        chooser = is_key and _MOST * len(edges.source) <= len(edges.nodes)
+        if origin.numeric[index] and not (chooser and (called_so or not stems[index].endswith("id"))):
+            continue
+        if _share_of_nodes(index, origin, edges) > 1 / 2:
+            yield _nodes_in(index, origin, grave=called_so if origin.numeric[index] else further or chooser)
+            return
+        if called_so and is_key and not stems[index].endswith("id"):
             yield _Doubt(
-                f"{origin.table} has no header, and its column {origin.called(index)} holds names of nodes too. "
-                f"{origin.remedy}",
-                grave=True,
+                f"The edges of {origin.table} run between the choices {origin.called(*origin.columns[:2])}, and not "
+                f"from {origin.called(index)} to each of them. {origin.remedy}",
+                grave=False,
             )
+            return
+
+
+def _no_names(origin: Origin, edges: EdgeList) -> Iterator[_Doubt]:
+    """A bank statement has no column for its owner, so its dates or its amounts would be taken instead."""
+    ends = origin.columns[:2]
+    for index, other, given in zip(ends, ends[::-1], origin.given, strict=True):
+        dates = _is_mostly(_DATE, origin.cells(index)) or plain(origin.names[index]) in ("date", "datum", "timestamp")
+        numbers = _is_mostly(_NO_ID, origin.cells(index)) and not _is_mostly(_NO_ID, origin.cells(other))
+        if given is None and (dates or numbers):
+            yield _Doubt(
+                f"Column {origin.called(index)} of {origin.table} was taken for nodes, but holds "
+                f"{'dates' if dates else 'amounts or dates'}. An edge needs a column for each end. {origin.remedy}",
+                grave=dates and origin.guessed,
+            )
+            return
+
+
+def _describes(end: Array, other: Array) -> bool:
+    """Whether each node at one end always meets the same node at the other."""
+    partner = np.zeros(end.max() + 1, other.dtype)
+    partner[end] = other
+    return bool((partner[end] == other).all())
+
+
+def _node_table(origin: Origin, edges: EdgeList) -> Iterator[_Doubt]:
+    """In a table of nodes, one column names them and the others only describe them."""
+    if not origin.guessed:
+        return
+    advice = f"as in a table of nodes. In a file, that goes with --nodes beside the edges. {origin.remedy}"
+    for index, end, other in (
+        (origin.columns.source, edges.source, edges.target),
+        (origin.columns.target, edges.target, edges.source),
+    ):
+        if not (_describes(end[:ROWS], other[:ROWS]) and _describes(end, other)):
+            continue
+        names, values, apart = _count(end), _count(other), end != other  # A label may be the same as its id.
+        least = _FEW // 2 if plain(origin.names[index]) in NODE_WORDS else _FEW
+        # The numbers of a few groups are numbers of nodes too, by chance.
+        groups = all(origin.numeric[index] for index in origin.columns[:2]) and least * values <= names
+        if names >= least and values > 1 and (groups or not np.isin(end[apart], other[apart]).any()):
+            yield _Doubt(
+                f"Each name in column {origin.called(index)} of {origin.table} has only one link, {advice}",
+                grave=values > _NEARLY_ALL * len(end) and names >= _FEW,
+            )
+            return
+    for index, cells in origin.spare.items():
+        if plain(origin.names[index]) in ("name", "label") and len(cells) == len(origin.cells(index)) >= _FEW:
+            yield _Doubt(f"Each row of {origin.table} has a {origin.called(index)} of its own, {advice}", grave=False)
             return
 
 

@@ -110,3 +110,63 @@ def test_a_matrix_without_row_labels_is_no_list_of_edges():
     frame = pd.DataFrame(nx.to_numpy_array(nx.cycle_graph(6)), columns=[f"id{number}" for number in range(1, 7)])
     with pytest.raises(rd.InputError, match=r"looks like a matrix.*decompose_matrix"):
         rd.decompose(frame)
+
+
+PEOPLE = [f"p{number}" for number in range(12)]
+CHOICES = [(node, (node + 1) % 12, (node + 5) % 12) for node in range(12)]
+
+
+@pytest.mark.parametrize(
+    ("header", "table", "message"),
+    [
+        ("Pupil Friend1 Friend2", [[PEOPLE[node] for node in row] for row in CHOICES], "'Pupil' holds names of nodes"),
+        ("id friend1 friend2", CHOICES, "'id' holds names of nodes"),
+        ("Id Label", [*enumerate(PEOPLE)], "table of nodes.*--nodes"),
+        ("Id Label", [(name, name) for name in PEOPLE], "table of nodes.*--nodes"),
+        ("Day Shop", [(f"2024-03-0{a % 5 + 1}", PEOPLE[b]) for a, b in RING], "'Day' .* holds dates"),
+        ("Shop Day", [(PEOPLE[b], f"{a % 5 + 1}.3.2024") for a, b in RING], "'Day' .* holds dates"),
+    ],
+)
+def test_columns_that_are_no_ends_are_refused(header, table, message, path):
+    frame = pd.DataFrame(table, columns=header.split())
+    frame.to_csv(path, index=False)
+    for source in (path, frame):
+        with pytest.raises(rd.InputError, match=message):
+            rd.decompose(source)
+    assert len(read(path, source=1, target=2).source) == len(table)
+
+
+def test_triples_of_numbers_with_a_fourth_column(path):
+    table = [(a + 11, ("likes", "pays")[b % 2], b + 11, "memo") for a, b in RING[:10]]
+    with pytest.raises(rd.InputError, match=r"column 3 holds names of nodes.*--target"):
+        read(path, text(table))
+    assert rows(read(path, target=3))[0] == ("11", "12")
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ([("Name", "Team"), *((name, "xy"[len(name) % 2]) for name in PEOPLE)], "table of nodes"),
+        ([(node, node % 3) for node in range(40)], "table of nodes"),
+        ([("Id", "Label", "Group", "Size"), *((a, PEOPLE[a], "xy"[b % 2], c % 3) for a, b, c in CHOICES)], "--nodes"),
+        ([("Name", "Choice1", "Choice2"), *((PEOPLE[a], f"c{b % 3}", f"c{c % 4}") for a, b, c in CHOICES)], "choices"),
+        ([("Customer", "Balance"), *((PEOPLE[a], f"{b}.50") for a, b in RING)], "holds amounts"),
+        ([(PEOPLE[a], f"r{b % 2}", f"q{b}", 0.5) for a, b in RING], "may be a relation"),
+    ],
+)
+def test_doubtful_ends_get_a_note(table, message, path):
+    assert message in read(path, text(table)).notes[-1]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [("game", "team1", "team2", "winner"), *((row, f"t{a}", f"t{b}", f"t{a}") for row, (a, b) in enumerate(RING))],
+        [("id", "user1", "user2"), *CHOICES],
+        [("Employee", "Manager"), *((name, PEOPLE[place // 4]) for place, name in enumerate(PEOPLE[1:]))],
+        [("Customer", "Product"), *((PEOPLE[a], f"q{b % 4}") for a, b in RING)],
+        [(user, f"q{item}", (user + item) % 5 + 1) for user in range(1, 60) for item in range(user % 7, 40, 9)],
+    ],
+)
+def test_sound_tables_without_named_ends_raise_no_doubt(table, path):
+    assert [note for note in read(path, text(table)).notes[1:] if "looks like a weight" not in note] == []

@@ -159,7 +159,7 @@ def parted_table(sample: Sample, reading: Reading, whole: bool = False) -> Parte
         columns,
         table.column,
         BY_FLAGS,
-        ends_given=file.target is not None,
+        given=(file.source, file.target),
         insisted=file.format == "edges",
     )
     parts = [partial(_read, plan, span) for span in runs]

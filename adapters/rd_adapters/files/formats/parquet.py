@@ -141,7 +141,7 @@ def parted_parquet(content: Content, file: File, reading: Reading) -> PartedEdge
         columns=columns,
         cells=lambda index: text_cells(first[index]),
         remedy=BY_FLAGS,
-        ends_given=file.target is not None,
+        given=(file.source, file.target),
     )
     return PartedEdges(
         [partial(_read, run, names, columns, file, reading.bipartite) for run in runs],
