@@ -39,6 +39,10 @@ _ENDS = (
     ("nodea", "nodeb"),
     ("vertex1", "vertex2"),
     ("id1", "id2"),
+    ("quelle", "ziel"),
+    ("source", "cible"),
+    ("origen", "destino"),
+    ("origem", "destino"),
 )
 _SUFFIXES = ("", "id", "nodeid", "node", "name", "account", "accountid", "address", "user", "userid")
 #: What the column of names is called in a table of nodes, the likeliest first.
@@ -50,10 +54,7 @@ _OTHERS = re.compile(
 )
 
 
-BY_FLAGS = (
-    "Name the two ends with --source and --target. For a matrix, use --format adjacency or --matrix; "
-    "for nodes with their neighbours, --format adjacency-list."
-)
+BY_FLAGS = "Name the two ends with --source and --target. For a matrix, use --format adjacency or --matrix."
 BY_NAMES = (
     "Give only the two ends and the weight or layer. Call them source and target to be sure. "
     "For a table of rows against columns, use decompose_matrix."

@@ -6,18 +6,20 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
+from rd_adapters.columns import as_spelled
 from rd_adapters.files.content.encoding import NotUtf8Error, decoded, legacy_decoded
 from rd_adapters.files.content.unpacking import Content, empty_file, open_content
-from rd_adapters.files.content.workbook import sheet_content
+from rd_adapters.files.content.workbook import SheetWanted, sheet_content
 from rd_adapters.files.file import File
-from rd_adapters.files.formats.choice import LAYOUTS, best_layout, self_named
+from rd_adapters.files.formats.choice import LAYOUTS, best_layout, stated_format
+from rd_adapters.files.formats.csv_folder import parted_folder
 from rd_adapters.files.formats.edge_table import parted_table
 from rd_adapters.files.formats.line_lists import read_adjacency_list, read_networkx, read_sif
 from rd_adapters.files.formats.matrix_table import read_matrix_table
 from rd_adapters.files.formats.node_table import read_node_table, with_nodes
-from rd_adapters.files.formats.parquet import parted_parquet
+from rd_adapters.files.formats.parquet import is_parquet, parted_parquet
 from rd_adapters.files.spelling import spelling_notes
-from rd_adapters.files.tables.chunks import SplitQuoteError
+from rd_adapters.files.tables.chunks import BrokenQuoteError, SplitQuoteError, with_doubled_quotes
 from rd_adapters.files.tables.sample import take_sample
 from rd_connect.toolkit import InputError, OptionError, Reading
 from rd_connect.toolkit.reading import EdgeList, PartedEdges, Workers, gather
@@ -39,16 +41,34 @@ def _refuse_settings(file: File, names: tuple[str, ...], kind: str) -> None:
             raise OptionError(f"--{name.replace('_', '-')} does not apply to {kind}. Leave it out.")
 
 
-def _reading_text(file: File, use: Callable[[Content, File], T], sheet_flag: str = "--sheet") -> T:
-    """Call `use(content, file)`, and once more if the text turns out not to be UTF-8."""
-    content = open_content(file)
-    if content.is_parquet:
-        _refuse_settings(file, (*_TABLE_SETTINGS, "encoding", "format", "sheet"), "Parquet or a folder")
+def _column_names(*given: object) -> list[str]:
+    return [name for name in given if isinstance(name, str) and not name.isdigit()]
+
+
+def _with_any_quotes(use: Callable[[Content, File], T], content: Content, file: File) -> T:
+    try:
         return use(content, file)
+    except BrokenQuoteError:
+        if (doubled := with_doubled_quotes(content)) is None:
+            raise
+        return use(doubled, file)
+
+
+def _reading_text(file: File, use: Callable[[Content, File], T], sheet: SheetWanted) -> T:
+    """Call `use(content, file)`, and again if the text turns out not to be UTF-8, or to escape its quotes."""
+    content = open_content(file)
+    if is_parquet(content):
+        _refuse_settings(file, (*_TABLE_SETTINGS, "encoding", "format", "sheet"), "Parquet")
+        return use(content, file)
+    if content.path.is_dir():
+        _refuse_settings(file, ("skip_rows", "blank", "sheet"), "a folder")
+        if file.format not in (None, "edges"):
+            raise OptionError(f"A folder is read as a table of edges. Leave out --format {file.format}.")
+        return _with_any_quotes(use, content, file)
     magic = content.head(4)
     if magic == b"PK\x03\x04":
         _refuse_settings(file, ("delimiter", "quote", "encoding"), "a workbook")
-        return use(sheet_content(content, file.sheet, sheet_flag), replace(file, delimiter=",", quote='"'))
+        return use(sheet_content(content, sheet), replace(file, delimiter=",", quote='"'))
     _refuse_settings(file, ("sheet",), "a file that is no xlsx workbook")
     if magic == b"\xd0\xcf\x11\xe0":
         raise InputError(
@@ -56,17 +76,19 @@ def _reading_text(file: File, use: Callable[[Content, File], T], sheet_flag: str
         )
     content = decoded(content, file.encoding)
     try:
-        return use(content, file)
+        return _with_any_quotes(use, content, file)
     except NotUtf8Error:
-        return use(legacy_decoded(content), file)
+        return _with_any_quotes(use, legacy_decoded(content), file)
 
 
 def _opened(content: Content, file: File, reading: Reading, matrix: bool, whole: bool) -> EdgeList | PartedEdges:
-    if content.is_parquet:
+    if content.is_parquet or content.path.is_dir():
         if matrix:
-            raise OptionError("Parquet is read as a list of edges. Use --bipartite and --weight instead of --matrix.")
-        return parted_parquet(content, file, reading)
-    kind = file.format or self_named(content)
+            raise OptionError(f"{content.name} is read as edges. Use --bipartite and --weight instead of --matrix.")
+        if is_parquet(content):
+            return parted_parquet(content, file, reading)
+        return parted_folder(content, file, reading, whole)
+    kind = stated_format(content, file)
     if kind is not None and kind not in LAYOUTS:
         ends = () if kind == "json" else ("source", "target")
         _refuse_settings(file, (*_TABLE_SETTINGS, "decimal", *ends), f"a {kind} file")
@@ -74,8 +96,7 @@ def _opened(content: Content, file: File, reading: Reading, matrix: bool, whole:
             raise OptionError(f"{content.name} is a graph, not a matrix. Use --bipartite instead of --matrix.")
         edges = _document(content, kind, file, reading)
         return replace(edges, notes=(*edges.notes, *(f"The text was read as {guess}." for guess in content.guesses)))
-    names = (file.source, file.target, reading.weight, reading.layer)
-    sample = take_sample(content, file, [name for name in names if isinstance(name, str) and not name.isdigit()])
+    sample = take_sample(content, file, _column_names(file.source, file.target, reading.weight, reading.layer))
     if matrix and kind in _LINE_LISTS:
         raise OptionError(f"--format {kind} is a graph, not a matrix. Use --bipartite instead of --matrix.")
     kind = "adjacency" if matrix else kind or best_layout(sample)
@@ -116,11 +137,17 @@ def _document(content: Content, kind: str, file: File, reading: Reading) -> Edge
     return read_xml_graph(content, kind, reading)
 
 
-def _completed(file: File, edges: EdgeList) -> EdgeList:
+def _completed(file: File, reading: Reading, own: Callable[[EdgeList], EdgeList] | None, edges: EdgeList) -> EdgeList:
+    """`own` adds the nodes that the source itself lists."""
+    edges, used = own(edges) if own else edges, reading.wanted_attributes
     if file.nodes is not None:
-        nodes = _as_file(file.nodes)
+        nodes, wanted = _as_file(file.nodes), _column_names(file.node_id, *used)
         nodes = replace(nodes, sheet=file.node_sheet or nodes.sheet)
-        edges = with_nodes(edges, _reading_text(nodes, partial(read_node_table, key=file.node_id), "--node-sheet"))
+        table = _reading_text(nodes, partial(read_node_table, wanted=wanted), SheetWanted(nodes.sheet, wanted, True))
+        edges = with_nodes(edges, table, file.node_id, used)
+    spelled = {name: str(as_spelled(name, edges.attributes.keys())) for name in used}
+    if found := {name: edges.attributes[key] for name, key in spelled.items() if key != name}:
+        edges = replace(edges, attributes={**edges.attributes, **found})
     if not len(edges.nodes):
         raise empty_file(str(file.path))
     return replace(edges, notes=(*edges.notes, *spelling_notes(edges.nodes)))
@@ -134,8 +161,8 @@ def read_with(source: Source, reading: Reading, use: Callable[[EdgeList | Parted
 
     def offer(found: EdgeList | PartedEdges) -> T:
         if isinstance(found, EdgeList):
-            return use(_completed(given, found))
-        return use(replace(found, scratch=given.scratch, complete=partial(_completed, given)))
+            return use(_completed(given, reading, None, found))
+        return use(replace(found, scratch=given.scratch, complete=partial(_completed, given, reading, found.complete)))
 
     def attempt(content: Content, file: File) -> T:
         try:
@@ -143,7 +170,8 @@ def read_with(source: Source, reading: Reading, use: Callable[[EdgeList | Parted
         except SplitQuoteError:
             return offer(_opened(content, file, reading, matrix, whole=True))
 
-    return _reading_text(given, attempt)
+    wanted = _column_names(given.source, given.target, reading.weight, reading.layer)
+    return _reading_text(given, attempt, SheetWanted(given.sheet, wanted))
 
 
 def _in_memory(found: EdgeList | PartedEdges) -> EdgeList:

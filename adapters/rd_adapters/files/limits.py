@@ -9,6 +9,8 @@ EXPANSION, FREE_EXPANSION = 200, 128 << 20
 UNBACKED_NODES = 1_000_000
 #: Levels of XML elements, GML lists, JSON values or DOT subgraphs.
 DEPTH = 100
+#: Entries in a folder of parts.
+FILES = 100_000
 #: Bytes of JSON or DOT, which take many times their size in memory.
 DOCUMENT = 128 << 20
 

@@ -115,3 +115,7 @@ def test_rows_that_lack_an_end(path):
     edges = read(path, path.read_text() + "e\n", weight="w", skip_incomplete=True)
     assert (rows(edges), sorted(edges.nodes)) == ([("a", "b", 1), ("b", "a", 2)], list("abcde"))
     assert "Skipped 4 rows" in edges.notes[1]
+
+
+def test_a_matrix_label_may_end_in_a_space(path):
+    assert rows(read(path, '"","a","b ","c"\n"a",0,1,0\n"b ",1,0,0\n"c",0,0,0\n')) == [("a", "b ")]

@@ -116,8 +116,8 @@ def test_attributes_from_another_sheet_and_new_rows_of_a_matrix(cli):
     sheets = {"Answers": [header, *people], "Teams": teams, "Late": [header, ["new", *people[1][1:]]]}
     Path("book.xlsx").write_bytes(workbook(sheets))
     run = "run", "book.xlsx", "--matrix", "--sheet", "Answers", "--nodes", "book.xlsx", "--attribute", "Team"
-    assert "--node-sheet" in cli.error(*run)
-    assert "Team = x (100%, against 50% overall)" in cli.text(*run, "--node-sheet", "Teams", "-o", "out")
+    assert "--node-sheet" in cli.error(*run[:-2])
+    assert "Team = x (100%, against 50% overall)" in cli.text(*run, "-o", "out")
     cli.json("assign", "out", "book.xlsx", "--matrix", "--sheet", "Late", "-o", "late")
     assert rd.load("late").labels["new"] == rd.load("out").labels["p1"]
 
@@ -130,3 +130,21 @@ def test_outputs_that_would_mislead(cli):
     assert "earlier result" not in cli.text("run", "orders.csv", "-o", "out", "--report", "out/report.html")
     assert "report.html is from an earlier result" in cli.text("run", "orders.csv", "-o", "out")
     assert "give --k 2,2" in cli.text("run", "orders.csv", "--bipartite", "--k", 2)
+
+
+def test_a_workbook_has_numbers_and_text_that_looks_like_numbers(path):
+    def weights(*cells, **settings):
+        book = workbook({"S": [["from", "to", "w"], *(["a", "b", cell] for cell in cells)]})
+        return read(path, book, weight="w", **settings).weight.tolist()
+
+    assert weights(3, 1.125) == [3, 1.125]
+    assert weights(2.25, "1,5") == [2.25, 1.5]
+    for number in (3, 2.5):
+        with pytest.raises(rd.InputError, match=r"1\.500 .*--decimal"):
+            weights(number, "1.500")
+        assert weights(number, "1.500", decimal=",") == [number, 1500]
+
+
+def test_the_only_sheet_with_the_named_columns_is_read(path):
+    sheets = {"Trips": [["from", "to"], ["a", "b"]], "Orders": [["Customer", "Product"], ["ann", "tea"]]}
+    assert rows(read(path, workbook(sheets), source="customer", target="product")) == [("ann", "tea")]

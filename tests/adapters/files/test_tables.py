@@ -211,3 +211,39 @@ def test_the_fast_reader_agrees_with_the_slow_one(tmp_path_factory, delimiter, l
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(chunks, "_by_arrow", lambda *_: None)
         assert fast == outcome()
+
+
+@pytest.mark.parametrize("delimiter", "\t, ")
+@pytest.mark.parametrize("wholes", [1, 500])
+def test_thousands_among_whole_numbers_are_questioned(delimiter, wholes, path):
+    text = ("from;to;w\n" + "a;b;3\n" * wholes + "b;c;1.500\n").replace(";", delimiter)
+    with pytest.raises(rd.InputError, match=rf"1\.500 at line {wholes + 2} .*--decimal"):
+        read(path, text, weight="w")
+    assert [read(path, weight="w", decimal=mark).weight[-1] for mark in ",."] == [1500, 1.5]
+
+
+@pytest.mark.parametrize("other", ["3.000", "0", "0.25"])
+def test_three_decimals_are_a_fraction_where_nothing_speaks_against_it(other, path):
+    assert read(path, f"from\tto\tw\na\tb\t{other}\nb\tc\t1.500\n", weight="w").weight[1] == 1.5
+
+
+def test_a_quote_may_be_escaped_by_a_backslash(path):
+    assert rows(read(path, '~from,~to\n"The \\"Hub\\", Oslo","5\\""\n')) == [('The "Hub", Oslo', '5"')]
+    assert rows(read(path, 'from,to\n"C:\\",b\n')) == [("C:\\", "b")]
+
+
+@pytest.mark.parametrize(
+    ("column", "yes", "no"),
+    [("Type", "Orienté", "Non orienté"), ("Typ", "Gerichtet", "Ungerichtet"), ("Tipo", "Dirigida", "No dirigida")],
+)
+def test_direction_in_another_language(column, yes, no, path):
+    text = f"Source,Target,{column}\na,b,{{}}\nb,a,{{}}\n"
+    assert [read(path, text.format(word, word)).directed for word in (yes, no)] == [True, False]
+    with pytest.raises(rd.InputError, match="mixed at line 3"):
+        read(path, text.format(yes, no))
+
+
+def test_an_unknown_type_is_pointed_out_if_direction_would_matter(path):
+    text = "Source,Target,Type\na,b,Suunnattu\nb,c,Suunnattu\n"
+    assert len(read(path, text).notes) == 1
+    assert "--directed" in read(path, text + "b,a,Suunnattu\n").notes[1]

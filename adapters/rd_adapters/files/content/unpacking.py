@@ -62,6 +62,10 @@ class Content:
     decoded: bool = False
     #: What was guessed on the way.
     guesses: tuple[str, ...] = ()
+    #: The decimal mark, if it is known: we write a workbook's numbers ourselves.
+    decimal: str | None = None
+    #: Of a folder: whether its files have a backslash before a quote in a cell.
+    escapes_quotes: bool = False
 
     @property
     def size(self) -> int:
@@ -69,8 +73,8 @@ class Content:
 
     @property
     def is_parquet(self) -> bool:
-        """A text may start with PAR1 too, but goes on without control bytes. A folder can only be one of parts."""
-        return self.path.is_dir() or re.match(rb"(?s)PAR1.*[\0-\x08\x0e-\x19]", self.head(64)) is not None
+        """A text may start with PAR1 too, but goes on without control bytes."""
+        return not self.path.is_dir() and re.match(rb"(?s)PAR1.*[\0-\x08\x0e-\x19]", self.head(64)) is not None
 
     def head(self, count: int) -> bytes:
         with open(self.path, "rb") as file:
@@ -106,7 +110,7 @@ def too_compressed(name: str) -> InputError:
     )
 
 
-def _unpacked(content: Content, opener: Callable[[Path], Any]) -> Iterator[bytes]:
+def _unpacked_pieces(content: Content, opener: Callable[[Path], Any]) -> Iterator[bytes]:
     room = limits.expansion_limit(content.size)
     try:
         with opener(content.path) as stream:
@@ -116,6 +120,13 @@ def _unpacked(content: Content, opener: Callable[[Path], Any]) -> Iterator[bytes
                 yield piece
     except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
         raise InputError(f"{content.name} is compressed but damaged ({error}). Download or export it again.") from None
+
+
+def unpacked(content: Content) -> Content:
+    for magic, opener in _UNPACKERS.items():
+        if re.match(magic, content.head(16)):
+            return content.rewritten(_unpacked_pieces(content, opener))
+    return content
 
 
 def open_content(file: File) -> Content:
@@ -132,11 +143,7 @@ def open_content(file: File) -> Content:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot read {name}: {cause}. Give the path of a graph file.") from None
-    content = Content(name, path, scratch)
-    for magic, opener in _UNPACKERS.items():
-        if re.match(magic, content.head(16)):
-            content = content.rewritten(_unpacked(content, opener))
-            break
+    content = unpacked(Content(name, path, scratch))
     if not content.size:
         raise empty_file(name)
     return content

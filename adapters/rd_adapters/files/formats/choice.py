@@ -5,20 +5,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from rd_adapters.files.content.unpacking import Content
+from rd_adapters.files.file import File
 from rd_adapters.files.formats import edge_table, line_lists, matrix_layout
 from rd_adapters.files.formats.fit import Fit
+from rd_adapters.files.formats.foreign import refuse_foreign
 from rd_adapters.files.tables.sample import Sample
 from rd_connect.toolkit import InputError
 
-#: How formats that are not read start. Any of them could pass for a table.
-_FOREIGN = (
-    rb"<\?xml|<!doctype|<html|<\w+\s[^>]*=",
-    rb'[\[{]\s*[\[{]?\s*"[^"\r\n]*"\s*:|\[\s*\[',  # JSON
-    rb'(?:strict\s+)?(?:di)?graph[\s\w"]*\{',  # DOT
-    rb"nodedef>",  # GDF
-    rb"dl\s+n\s*=",  # UCINET
-    rb"(?:#[^\n]*+\n)*+\S+ \d+\r?\n\S+ \{",  # NetworkX's multiline adjacency list
-)
 #: These formats name themselves, so they fit surely or not at all.
 _SIGNATURES = {
     "mtx": rb"(?i)\A%%?MatrixMarket",
@@ -58,15 +51,12 @@ LAYOUTS = tuple(_LAYOUTS)
 _SUFFIX_WORTH = 2
 
 
-def self_named(content: Content) -> str | None:
-    """The format, if the text is of one that names itself."""
+def stated_format(content: Content, file: File) -> str | None:
+    """The format that the caller names, or that the text names itself."""
     head = content.head(1 << 16).removeprefix(b"\xef\xbb\xbf")
-    found = next((name for name, signature in _SIGNATURES.items() if re.search(signature, head)), None)
-    if found is None and re.match(rb"(?i)\s*(?:%s)" % b"|".join(_FOREIGN), head):
-        raise InputError(
-            f"{content.name} is no table, GraphML, GEXF, GML, Pajek or Matrix Market file. Export its edges as CSV, "
-            "or, if it is a table, say so with --format edges."
-        )
+    found = file.format or next((name for name, signature in _SIGNATURES.items() if re.search(signature, head)), None)
+    if found is None or found in LAYOUTS:
+        refuse_foreign(content, file, head)
     return found
 
 

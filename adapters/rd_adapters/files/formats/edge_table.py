@@ -1,7 +1,7 @@
 """A text table as a list of edges, with what Gephi, Neo4j, SNAP and KONECT put into theirs."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -9,11 +9,13 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rd_adapters.columns import BY_FLAGS, Columns, choose_columns, named_ends, plain
+from rd_adapters.columns import BY_FLAGS, NODE_WORDS, Columns, choose_columns, id_space, named_ends, plain
+from rd_adapters.files.content.folder import Part
 from rd_adapters.files.formats.counts_line import refuse_counts_line
+from rd_adapters.files.formats.direction import declared_direction, require_one_direction, unknown_type_notes
 from rd_adapters.files.formats.fit import Fit
-from rd_adapters.files.formats.listed import mixed_directions
-from rd_adapters.files.tables.chunks import Chunk, lengths, read_chunks, spans
+from rd_adapters.files.formats.line_lists import adjacency_advice
+from rd_adapters.files.tables.chunks import lengths, read_chunks, spans
 from rd_adapters.files.tables.lists import refuse_lists, split_rows
 from rd_adapters.files.tables.numbers import evident_decimal, is_number, parse_numbers
 from rd_adapters.files.tables.rows import Cells, complete_rows, edge_rows, incomplete_notes
@@ -25,7 +27,6 @@ from rd_connect.toolkit import InputError, Reading, option
 from rd_connect.toolkit.reading import EdgeList, PartedEdges, Rows
 
 PART_BYTES = 1 << 25
-_KINDS = {"directed": True, "undirected": False}
 
 
 @dataclass(frozen=True)
@@ -67,21 +68,21 @@ def _with_optional_weight(table: Table, sample: Sample) -> Table:
     )
 
 
-def _declared_direction(table: Table, sample: Sample) -> tuple[int | None, bool]:
-    for index, name in enumerate(table.names):
-        said = {cell.lower() for cell in table.column(index)[:1]} if plain(name) == "type" else set()
-        if said and said <= _KINDS.keys():
-            return index, _KINDS[said.pop()]
-    return None, sample.directed
+def _refuse_joined_ends(table: Table) -> None:
+    for index, name in enumerate(table.names if not named_ends(table.names) else ()):
+        cells = table.column(index) if plain(name) in ("name", "sharedname") else []
+        if cells and all(" (" in cell and ") " in cell for cell in cells):
+            raise InputError(
+                f"{table.content.name} has both ends of an edge in one cell, such as {cells[0][:80]!r}, as Cytoscape's "
+                "edge table does. In Cytoscape, export the network instead, as GraphML, SIF or Cytoscape.js JSON."
+            )
 
 
-def _prefixes(table: Table, columns: Columns, preamble: str) -> tuple[str, str] | None:
+def _prefixes(table: Table, columns: Columns, preamble: str, several_spaces: bool) -> tuple[str, str] | None:
     if re.match(r"% ?bip\b", preamble):
         return "row ", "column "
-    spaces = [re.search(r"(?i)_id\((.+)\)", str(table.names[index])) for index in columns[:2]]
-    return (
-        (f"{spaces[0][1]}:", f"{spaces[1][1]}:") if spaces[0] and spaces[1] and spaces[0][1] != spaces[1][1] else None
-    )
+    first, second = (id_space(table.names[index]) for index in columns[:2])
+    return (first, second) if (first and second and first != second) or (several_spaces and (first or second)) else None
 
 
 def _numbered_apart(table: Table, columns: Columns) -> bool:
@@ -93,25 +94,35 @@ def _numbered_apart(table: Table, columns: Columns) -> bool:
     return all(table.numeric[index] for index in columns[:2]) and bool(source & target)
 
 
-def parted_table(sample: Sample, reading: Reading, whole: bool = False) -> PartedEdges:
-    """`whole` asks for one part, as a table with line breaks in its cells needs."""
+def parted_table(
+    sample: Sample, reading: Reading, whole: bool = False, parts: Sequence[Part] = (), several_spaces: bool = False
+) -> PartedEdges:
+    """`whole` asks for one part, as a table with line breaks in its cells needs.
+
+    For a folder, the rows are in `parts`, and `several_spaces` says that its tables number their nodes apart.
+    """
     file, name = sample.file, sample.content.name
     table = _with_optional_weight(as_table(sample, sample.headed), sample)
+    table = replace(table, advice=adjacency_advice(sample))
+    if file.target is None:
+        _refuse_joined_ends(table)
     if len(table.names) < 2:
         raise InputError(
             f"Line {table.content.line_at(table.start) - table.headed} of {name} has one column, "
             "and an edge needs two. "
             "Name the separator with --delimiter, or skip a title with --skip-rows."
         )
-    kind, directed = _declared_direction(table, sample)
+    kind, directed = declared_direction(table) or (None, sample.directed)
     as_read = replace(reading, directed=True) if directed and not reading.bipartite else reading
-    columns = choose_columns(table.names, table.numeric, as_read, name, (file.source, file.target), table.headed)
-    table = without_totals(table, columns[:2])
+    ends, remedy = (file.source, file.target), BY_FLAGS + table.advice
+    of_nodes = " A table of nodes goes with --nodes." if plain(table.names[0]) in NODE_WORDS else ""
+    columns = choose_columns(table.names, table.numeric, as_read, name, ends, table.headed, remedy + of_nodes)
+    table = table if parts else without_totals(table, columns[:2])
     if file.skip_incomplete:
         table = replace(table, optional=len(table.names) - 1)
     if file.split is None:
         refuse_lists([cell for index in columns[:2] for cell in table.column(index)], name)
-    decimal, guesses = file.decimal, list(table.guesses)
+    decimal, guesses = file.decimal or table.content.decimal, list(table.guesses)
     if columns.weight is not None and decimal is None:
         decimal = evident_decimal(pa.array(table.column(columns.weight), pa.string()))
         if decimal == ",":
@@ -125,12 +136,14 @@ def parted_table(sample: Sample, reading: Reading, whole: bool = False) -> Parte
         guesses.append("directed, as the file says")
     notes = [f"Read {name} as: {', '.join(guesses)}."] if guesses else []
     notes += columns.notes
+    if kind is None and as_read.directed is None and not reading.bipartite:
+        notes += unknown_type_notes(table, columns)
     if not reading.bipartite and _numbered_apart(table, columns):
         notes.append(
             f"A number in {source!r} and the same one in {target!r} were taken for one node. "
             f"If they are different things, add {option('bipartite')}."
         )
-    if prefixes := _prefixes(table, columns, sample.preamble):
+    if (prefixes := _prefixes(table, columns, sample.preamble, several_spaces)) and not several_spaces:
         notes.append(
             f"The file numbers its two kinds of nodes apart, so names start with {prefixes[0]!r} or {prefixes[1]!r}."
         )
@@ -144,13 +157,14 @@ def parted_table(sample: Sample, reading: Reading, whole: bool = False) -> Parte
         prefixes,
         file.split,
         file.skip_incomplete,
-        two_sided=reading.bipartite or prefixes is not None,
+        two_sided=reading.bipartite or len(set(prefixes or ())) > 1,
     )
-    size, first = table.end - table.start, table.sample
+    plans = [replace(plan, table=own) for own in plan.table.in_parts(parts)]
+    size, first = sum(own.table.end - own.table.start for own in plans), table.sample
     rows = size * len(first) // max(first[-1].end - first[0].start, 1) if first else 0
-    runs = spans(table, size if whole else PART_BYTES)
+    runs = [(own, span) for own in plans for span in spans(own.table, size if whole else PART_BYTES)]
     if file.skip_incomplete:
-        notes += incomplete_notes((cells for span in runs for cells in _cells(plan, span)), plan.two_sided)
+        notes += incomplete_notes((cells for run in runs for cells in _cells(*run)), plan.two_sided)
     origin = Origin(
         name,
         table.names,
@@ -158,12 +172,12 @@ def parted_table(sample: Sample, reading: Reading, whole: bool = False) -> Parte
         table.headed,
         columns,
         table.column,
-        BY_FLAGS,
-        given=(file.source, file.target),
+        remedy,
+        given=ends,
         insisted=file.format == "edges",
     )
-    parts = [partial(_read, plan, span) for span in runs]
-    return PartedEdges(parts, rows, directed, tuple(notes), check=partial(_checked, origin, sample))
+    readers = [partial(_read, *run) for run in runs]
+    return PartedEdges(readers, rows, directed, tuple(notes), check=partial(_checked, origin, sample))
 
 
 def _checked(origin: Origin, sample: Sample, edges: EdgeList) -> EdgeList:
@@ -179,7 +193,7 @@ def _cells(plan: _Plan, span: tuple[int, int]) -> Iterator[Cells]:
         source, target, weight, layer = (None if index is None else columns[index] for index in plan.columns[:4])
         cells = Cells(source, target, weight, layer, chunk.locate)
         if plan.kind is not None:
-            _require_one_kind(columns[plan.kind], plan.directed, chunk)
+            require_one_direction(columns[plan.kind], plan.directed, chunk.locate)
         if plan.node_id is not None:
             is_node = (lengths(source) == 0) & (lengths(columns[plan.node_id]) > 0)
             cells = cells.without(is_node, [columns[plan.node_id].filter(is_node)])
@@ -205,9 +219,3 @@ def _read(plan: _Plan, span: tuple[int, int]) -> Iterator[Rows]:
 
 def _prefixed(names: Any, prefix: str) -> Any:
     return pc.utf8_replace_slice(names, 0, 0, prefix)
-
-
-def _require_one_kind(kinds: Any, directed: bool, chunk: Chunk) -> None:
-    row = pc.index(pc.utf8_lower(kinds), "undirected" if directed else "directed").as_py()
-    if row >= 0:
-        raise mixed_directions(chunk.locate(row))

@@ -3,18 +3,20 @@
 import ast
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 import pyarrow as pa
 
-from rd_adapters.columns import named_ends
+from rd_adapters.columns import listed, named_ends
 from rd_adapters.files.content.encoding import whole_text
 from rd_adapters.files.formats.fit import Fit
 from rd_adapters.files.formats.listed import Edge, edge_list
 from rd_adapters.files.tables.chunks import broken_quote
+from rd_adapters.files.tables.header import is_header
 from rd_adapters.files.tables.numbers import is_number
 from rd_adapters.files.tables.records import Dialect, QuoteError, records
 from rd_adapters.files.tables.sample import Sample
@@ -25,6 +27,7 @@ _WITH_DICTIONARY = re.compile(r"\s*(?P<ends>[^{]+)(?P<mark>[ \t,;|])(?P<data>\{(
 #: The relation of a SIF line, by Cytoscape's name for it or by its column.
 _RELATION = ("interaction", "2")
 _FEW_RELATIONS = 5
+_COLUMNS_COMPARED = 20
 
 
 def adjacency_fit(sample: Sample) -> Fit:
@@ -39,6 +42,24 @@ def adjacency_fit(sample: Sample) -> Fit:
         return Fit.GOOD
     names = {cell for cells in rows for cell in cells[:2]}
     return Fit.FAIR if 2 * sum(cell in names for cell in further) > len(further) else Fit.BARE
+
+
+def adjacency_advice(sample: Sample) -> str:
+    """The flag for adjacency lists, if each line starts with a node of its own and goes on with nodes."""
+    rows = [row.filled for row in sample.rows[1 if sample.headed else 0 :]]
+    widths = set(map(len, rows))
+    if len({cells[0] for cells in rows}) < len(rows) or max(widths, default=0) < 3:
+        return ""
+    columns = [set(column) - {""} for column in islice(zip_longest(*rows, fillvalue=""), _COLUMNS_COMPARED)]
+    seen = Counter(chain.from_iterable(columns))
+    shared = all(2 * sum(seen[cell] > 1 for cell in column) > len(column) for column in columns[1:] if column)
+    # Ages or scores are ids too, by chance, but do not span the range of these.
+    numbers = ([float(cell) for cell in column if cell.isdecimal()] for column in columns)
+    spans = [max(ids) - min(ids) for ids in numbers if len(ids) >= 10]
+    shared = shared and 2 * min(spans, default=0) >= max(spans[:1], default=0)
+    # In the first lines of a large graph few names come again.
+    ragged = not sample.headed and len(widths) > 2 and len({is_number(cell) for cell in seen}) == 1
+    return " If each line is a node with its neighbours, give --format adjacency-list." if shared or ragged else ""
 
 
 def sif_fit(sample: Sample) -> Fit:
@@ -95,10 +116,32 @@ def _stars(lines: list[int], rows: list[list[str]], name: str) -> tuple[EdgeList
     return edges, origin
 
 
+def _header_position(sample: Sample, rows: list[list[str]]) -> int | None:
+    """A first line whose words never come again may be a header, as a survey has. Titles may stand above it."""
+    if sample.file.header is False:
+        return None
+    counts = Counter(chain.from_iterable(map(set, rows)))
+    for position in reversed(range(sample.titles + 1)):
+        words = {counts[cell] for cell in rows[position] if not is_number(cell)}
+        if len(rows[position]) < 2 or words != {1}:
+            continue
+        if sample.file.header or is_header(sample.lines[position:], ()):
+            return position
+        later = [cells for cells in rows[position + 1 :] if len(cells) > 1]
+        if len(later) > 1 and all(any(counts[cell] > 1 for cell in cells) for cells in later):
+            raise InputError(
+                f"Line {sample.line_of(sample.lines[position])} of {sample.content.name} ({listed(rows[position])}) "
+                "may be a header or a node with its neighbours. Say which with --header or --no-header."
+            )
+    return 0 if sample.file.header else None
+
+
 def read_adjacency_list(sample: Sample, reading: Reading) -> EdgeList:
-    lines = list(_lines(sample, sample.dialect))[1 if sample.file.header else 0 :]
+    lines, guesses = list(_lines(sample, sample.dialect)), sample.guesses
+    if (header := _header_position(sample, [line[1] for line in lines])) is not None:
+        lines, guesses = lines[header + 1 :], [*guesses, f"header on line {lines[header][0]}"]
     edges, _ = _stars([line[0] for line in lines], [line[1] for line in lines], sample.content.name)
-    return _finished(attribute_values(edges, reading, (), list), sample, reading, "an adjacency list", sample.guesses)
+    return _finished(attribute_values(edges, reading, (), list), sample, reading, "an adjacency list", guesses)
 
 
 def read_sif(sample: Sample, reading: Reading) -> EdgeList:

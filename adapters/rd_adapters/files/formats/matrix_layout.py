@@ -34,7 +34,7 @@ def _all_entries(rows: list[Record], first_column: int) -> bool:
 
 
 def loosely(name: object) -> str:
-    return as_r_writes(unicodedata.normalize("NFC", str(name))).casefold()
+    return as_r_writes(unicodedata.normalize("NFC", str(name).strip())).casefold()
 
 
 def is_labelled(sample: Sample) -> bool:

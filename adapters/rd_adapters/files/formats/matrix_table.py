@@ -43,7 +43,7 @@ def _entries(chunk: Chunk, cells: Any, names: Sequence[object], table: Table, fi
     )
     values = parse_numbers(
         distinct,
-        file.decimal,
+        file.decimal or table.content.decimal,
         table.usual_point,
         lambda code: _cell_place(chunk, names, int(np.argmax(codes == code))),
         not_an_entry,

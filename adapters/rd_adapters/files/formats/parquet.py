@@ -4,9 +4,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import unquote
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +13,7 @@ import pyarrow.parquet
 from rd_adapters.arrow import is_numeric, text_cells, without_float_names
 from rd_adapters.columns import BY_FLAGS, Columns, choose_columns, listed
 from rd_adapters.files import limits
+from rd_adapters.files.content.folder import Part, files_in
 from rd_adapters.files.content.unpacking import Content, too_compressed
 from rd_adapters.files.file import File
 from rd_adapters.files.tables.numbers import parse_numbers
@@ -24,60 +23,44 @@ from rd_connect.toolkit import InputError, Reading
 from rd_connect.toolkit.reading import PartedEdges, Rows
 
 _PART_ROWS, _BATCH_ROWS = 1 << 21, 1 << 18
-_HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
-
-
-class _Piece(NamedTuple):
-    """One file."""
-
-    name: str
-    path: Path
-    #: Columns that stand in the names of its folders, as in `year=2024/part-0.parquet`.
-    constants: dict[str, str]
 
 
 class _Run(NamedTuple):
     """Some row groups of one file."""
 
-    piece: _Piece
+    piece: Part
     groups: list[int]
     first_row: int
     rows: int
 
 
-def _pieces(content: Content) -> list[_Piece]:
-    if not content.path.is_dir():
-        return [_Piece(content.name, content.path, {})]
-    if (content.path / "_delta_log").exists():
-        raise InputError(
-            f"{content.name} is a Delta table, whose folder also holds deleted rows. Export it as Parquet."
-        )
-    pieces = []
-    for path in sorted(content.path.rglob("*")):
-        steps = path.relative_to(content.path).parts
-        if path.is_file() and not any(step.startswith((".", "_")) for step in steps):
-            pairs = (unquote(step).replace(_HIVE_NULL, "").split("=", 1) for step in steps[:-1] if "=" in step)
-            pieces.append(_Piece(str(Path(content.name, *steps)), path, dict(pairs)))
-    if not pieces or not all(Content(piece.name, piece.path, content.scratch).is_parquet for piece in pieces):
+def is_parquet(content: Content) -> bool:
+    """Whether it is such a file, or a folder with one."""
+    return content.is_parquet or (content.path.is_dir() and any(part.content.is_parquet for part in files_in(content)))
+
+
+def _pieces(content: Content) -> list[Part]:
+    pieces = files_in(content) if content.path.is_dir() else [Part(content, {})]
+    if not all(piece.content.is_parquet for piece in pieces):
         raise InputError(f"{content.name} is a folder, and not one of Parquet parts. Give the path of a graph file.")
     return pieces
 
 
 @contextmanager
-def _opened(piece: _Piece) -> Iterator[Any]:
+def _opened(piece: Part) -> Iterator[Any]:
     try:
-        with pyarrow.parquet.ParquetFile(piece.path) as file:
-            if file.metadata.num_rows > limits.expansion_limit(piece.path.stat().st_size) // 8:
-                raise too_compressed(piece.name)
+        with pyarrow.parquet.ParquetFile(piece.content.path) as file:
+            if file.metadata.num_rows > limits.expansion_limit(piece.content.size) // 8:
+                raise too_compressed(piece.content.name)
             yield file
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(
-            f"{piece.name} cannot be read as a Parquet table of names and numbers ({str(error)[:200]}). "
+            f"{piece.content.name} cannot be read as a Parquet table of names and numbers ({str(error)[:200]}). "
             "Export it again."
         ) from None
 
 
-def _names(piece: _Piece, file: Any) -> list[str]:
+def _names(piece: Part, file: Any) -> list[str]:
     stored = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
     return [*stored, *(name for name in piece.constants if name not in stored)]
 
@@ -90,7 +73,9 @@ def _runs(content: Content) -> tuple[list[str], list[_Run]]:
             own = _names(piece, file)
             starts = np.cumsum([0, *(file.metadata.row_group(group).num_rows for group in range(file.num_row_groups))])
         if sorted(names := names or own) != sorted(own):
-            raise InputError(f"{piece.name} has the columns {listed(own)}, unlike the parts before it. Move it away.")
+            raise InputError(
+                f"{piece.content.name} has the columns {listed(own)}, unlike the parts before it. Move it away."
+            )
         for run in np.split(np.arange(len(starts) - 1), np.flatnonzero(np.diff(starts[:-1] // _PART_ROWS)) + 1):
             if len(run) and (rows := int(starts[run[-1] + 1] - starts[run[0]])):
                 runs.append(_Run(piece, run.tolist(), int(starts[run[0]]), rows))
@@ -175,7 +160,7 @@ def _cells(run: _Run, names: list[str], columns: Columns) -> Iterator[Cells]:
             )
             if weight is not None:
                 weight = weight.cast(pa.float64(), safe=False) if is_numeric(weight.type) else weight.cast(pa.string())
-            locate, first = partial(_locate, run.piece.name, first), first + len(batch[0])
+            locate, first = partial(_locate, run.piece.content.name, first), first + len(batch[0])
             yield Cells(_text(source), _text(target), weight, None if layer is None else _text(layer), locate)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -25,6 +25,10 @@ CHUNK = 1 << 22
 
 class SplitQuoteError(Exception):
     """A span ended inside a quoted cell, so the table cannot be read in spans."""
+
+
+class BrokenQuoteError(InputError):
+    """A quote is out of place. If it has a backslash before it, `with_doubled_quotes` is the cure."""
 
 
 @dataclass(frozen=True)
@@ -80,10 +84,25 @@ def read_chunks(table: Table, wanted: Sequence[int], span: tuple[int, int] | Non
 
 def broken_quote(content: Content, offset: int, error: QuoteError) -> InputError:
     fault = "is never closed" if error.unclosed else "is closed in the middle of a cell"
-    return InputError(
+    return BrokenQuoteError(
         f"A quote on {_place(content, offset, error.line)} {fault}. Double a quote that is part of a name, "
         "or read quotes as ordinary characters with --quote none."
     )
+
+
+def with_doubled_quotes(content: Content) -> Content | None:
+    """The text with quotes doubled where they have a backslash, as Spark and TinkerPop write them; else None."""
+
+    def pieces() -> Iterator[bytes]:
+        with open(content.path, "rb") as file:
+            while piece := file.read(CHUNK) + file.readline(limits.LINE):
+                yield b"\\\\".join(part.replace(b'\\"', b'""') for part in piece.split(b"\\\\"))
+
+    if content.path.is_dir():
+        return replace(content, escapes_quotes=True)
+    if not any(b'\\"' in piece for piece in content.pieces()):
+        return None
+    return replace(content.rewritten(pieces()), guesses=(*content.guesses, "quotes escaped by a backslash"))
 
 
 def _place(content: Content, offset: int, line: int) -> str:
@@ -134,8 +153,8 @@ def _rows(table: Table, text: str, offset: int) -> Iterator[Record]:
                 f"There {'is' if cells == 1 else 'are'} {plural(cells, 'cell')} on "
                 f"{_place(table.content, offset, record.line)}, "
                 f"and the table has {plural(width, 'column')}. Correct the line, quote names that hold the "
-                "separator, name the separator with --delimiter, or pass over a title with --skip-rows. "
-                "If each line is a node with its neighbours, give --format adjacency-list."
+                "separator, name the separator with --delimiter, or pass over a title with --skip-rows."
+                f"{table.advice}"
             )
         if not (table.headed and record.cells[:width] == table.names):  # Joined files repeat the header.
             yield record

@@ -58,6 +58,15 @@ def evident_decimal(cells: Any) -> str | None:
     return None if not any(votes) else "." if votes[0] >= votes[1] else ","
 
 
+def _may_be_thousands(cells: Any) -> bool:
+    """Whether numbers like 1.500 stand among whole ones. Whoever writes three decimals would also write 7.000."""
+    pointed = pc.match_substring(cells, ".")
+    if not pc.any(pointed).as_py() or pc.all(pointed).as_py():
+        return False
+    wholes = pc.match_substring_regex(cells, r"^[+\-−]?[1-9]\d*(e-\d+)?$")
+    return bool(pc.any(wholes).as_py()) and evident_decimal(cells) is None
+
+
 def parse_numbers(
     cells: Any,
     decimal: str | None,
@@ -67,9 +76,9 @@ def parse_numbers(
 ) -> Array:
     """Floats from text, with NaN for a missing value.
 
-    `usual_point` says that the file's style leaves no doubt that 1.234 is a fraction.
+    `usual_point` says that the file's style makes a fraction of 1.234, unless the other numbers speak against it.
     """
-    if decimal == "." or (decimal is None and usual_point):
+    if decimal == "." or (decimal is None and usual_point and not _may_be_thousands(cells)):
         try:
             return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
         except pa.ArrowInvalid:
@@ -81,7 +90,7 @@ def parse_numbers(
     written, cells = cells, _without_units(cells)
     decimal = decimal or evident_decimal(cells)
     if decimal is None:
-        doubtful = pc.match_substring_regex(cells, "," if usual_point else "[.,]")
+        doubtful = pc.match_substring_regex(cells, "," if usual_point and not _may_be_thousands(cells) else "[.,]")
         if (row := _first(pc.and_(doubtful, _valid(cells, ".")))) >= 0:
             raise InputError(
                 f"The number {cells[row].as_py()} at {describe(row)} may be thousands or a fraction. "

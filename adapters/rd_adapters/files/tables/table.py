@@ -1,9 +1,11 @@
 """A text table, ready to be read: its dialect, its columns and where its rows start."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from rd_adapters.columns import listed
 from rd_adapters.files import limits
+from rd_adapters.files.content.folder import Part
 from rd_adapters.files.content.unpacking import Content
 from rd_adapters.files.tables.header import numeric_columns
 from rd_adapters.files.tables.records import Dialect, Record, is_plain_comment
@@ -32,6 +34,8 @@ class Table:
     guesses: tuple[str, ...]
     #: How many cells a row may lack at its end. They count as empty.
     optional: int = 0
+    #: Ends an error about its rows or columns, if the text reads well in another format.
+    advice: str = ""
 
     @property
     def numeric(self) -> list[bool]:
@@ -41,6 +45,12 @@ class Table:
     def usual_point(self) -> bool:
         """Semicolons are what spreadsheets use where the comma is the decimal mark."""
         return self.dialect.delimiter != ";"
+
+    def in_parts(self, parts: Sequence[Part]) -> list["Table"]:
+        """The same columns over the rows of each part. Without parts, the table itself."""
+        return [replace(self, content=part.content, start=part.start, end=part.content.size) for part in parts] or [
+            self
+        ]
 
     def column(self, index: int) -> list[str]:
         """Its cells in the sample."""
