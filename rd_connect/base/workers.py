@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache, partial
@@ -17,6 +18,8 @@ R = TypeVar("R")
 
 #: Links that one task should visit: fewer do not repay the hand-over, more keep Ctrl-C waiting.
 _LEAST, _MOST = 100_000, 4_000_000
+#: A call from Python, with all that prepares it, takes as long as so many visits.
+_CALL = 10_000
 
 
 @cache
@@ -62,6 +65,14 @@ class Workers:
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or usable_cores()
         self._pool = ThreadPoolExecutor(self.threads - 1) if self.threads > 1 else None
+        #: The link ends that kernels have visited. It does not depend on the number of threads.
+        self.work = 0
+        self._counting = threading.Lock()
+
+    def spend(self, visits: float) -> None:
+        """Count one call of a kernel."""
+        with self._counting:
+            self.work += int(visits) + _CALL
 
     def __enter__(self) -> Self:
         return self

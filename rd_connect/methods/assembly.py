@@ -49,7 +49,7 @@ def _block_numbers(graph: Graph, outcome: Outcome, previous: Previous | None) ->
 def _levels(outcome: Outcome, below: Array, previous: Previous | None) -> tuple[Grouping, ...]:
     """The groups, numbered as blocks are. `below` has the new number of each of the outcome's blocks."""
     levels, labels = [], outcome.labels
-    for index, parent in enumerate(outcome.parents):
+    for index, parent in enumerate(outcome.parents or ()):
         labels = parent[labels]
         number = by_size(labels)
         k = len(number)

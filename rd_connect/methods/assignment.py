@@ -20,7 +20,8 @@ from rd_connect.results.levels import Grouping
 from rd_connect.results.matching import picked, positions_in
 from rd_connect.results.reduced import Reduced, reduce_graph
 from rd_connect.results.result import Result
-from rd_connect.search.levels import MOST_FLAT_BLOCKS, nested_length, parents_of
+from rd_connect.search.levels import nested_length, parents_of
+from rd_connect.search.settings import MOST_FLAT_BLOCKS
 
 
 def _saved_layer(name: str, graph: Graph, reduced: Reduced) -> str:

@@ -17,7 +17,7 @@ from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.sources.parted_edges import PartedEdges
 from rd_connect.methods.assembly import assemble, recorded_options
 from rd_connect.methods.compiling_ahead import compile_ahead, compile_own_share
-from rd_connect.methods.full import Earlier, fit_in_full, flat_start, lumping_note
+from rd_connect.methods.full import fit_in_full, lumping_note
 from rd_connect.methods.outcome import Outcome, outcome_of, with_levels
 from rd_connect.methods.paper import fit_paper
 from rd_connect.methods.previous import Previous, previous_for
@@ -28,13 +28,14 @@ from rd_connect.methods.streams.store import Store, scratch_store
 from rd_connect.methods.streams.stream import Runner, Stream
 from rd_connect.results.result import Result
 from rd_connect.search.bounds import mixed_if_needed
-from rd_connect.search.flat.fit import Start
+from rd_connect.search.flat.fit import Start, flat_start
 
 
 def _start(previous: Previous | None, reading: Reading, fitting: Fitting) -> Start | None:
     if previous is None:
         return None
-    return Start(previous.blocks, previous.same_options(recorded_options(reading, fitting)))
+    settled = previous.same_options(recorded_options(reading, fitting))
+    return Start(previous.blocks, settled, previous.groups, previous.code_length)
 
 
 @contextmanager
@@ -81,9 +82,8 @@ def decompose_graph(graph: Graph, reading: Reading, fitting: Fitting) -> Result:
         elif method == "paper":
             outcome = outcome_of(fit_paper(graph, fitting, workers, tell))
         else:
-            earlier = Earlier(previous.groups, previous.code_length) if previous else Earlier()
             compile_own_share()
-            outcome = fit_in_full(graph, fitting, workers, tell, start, earlier)
+            outcome = fit_in_full(graph, fitting, workers, tell, start)
         outcome = _completed(outcome, graph, method, fitting, workers, previous)
         result = assemble(graph, outcome, method, recorded_options(reading, fitting), previous)
         return _with_regularity(result, graph, fitting.seed, tell) if fitting.regularity else result
@@ -93,7 +93,7 @@ def _completed(
     outcome: Outcome, graph: Graph, method: str, fitting: Fitting, workers: Workers, previous: Previous | None
 ) -> Outcome:
     """With the levels that a flat model does not bring, and a warning if the nested one could not run."""
-    if outcome.coding.model == "nested" or outcome.parents:
+    if outcome.parents is not None:
         return outcome
     if method != "full" and fitting.model == "auto":
         note = lumping_note(f"the {method} method", f"give {option('method', 'full')}")

@@ -47,8 +47,8 @@ class Outcome:
     notes: tuple[str, ...] = ()
     #: Whether there was no graph, but only an array of distances.
     of_distances: bool = False
-    #: For each level above the blocks, the group of each block or group of the level below.
-    parents: tuple[Array, ...] = ()
+    #: For each level above the blocks, the group of each block or group of the level below. None until fitted.
+    parents: tuple[Array, ...] | None = None
 
     @property
     def baseline(self) -> float:

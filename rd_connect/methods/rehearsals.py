@@ -32,7 +32,7 @@ def _nested_moves() -> None:
     (problem,) = _prepared().nested.values()
     nesting = Nesting.of(problem, _CLIQUE, _CLIQUE)
     nesting.rivals()
-    nesting.merge_groups()
+    nesting.with_merges()
 
 
 def _communities() -> None:

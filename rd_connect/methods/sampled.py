@@ -21,8 +21,8 @@ from rd_connect.partitions.flat.assess import Assessment
 from rd_connect.partitions.flat.merging import merged_curve
 from rd_connect.results.reduced import Reduced
 from rd_connect.search.bounds import Bounds, bounds_for
-from rd_connect.search.flat.fit import Fit, Start, fit_full
-from rd_connect.search.flat.resuming import INERTIA
+from rd_connect.search.flat.fit import Fit, Start, fit_graph
+from rd_connect.search.settings import INERTIA
 
 #: The mean degree that a sample must induce to show any structure, and one that shows it well.
 _LEAST_DEGREE, _AMPLE_DEGREE = 6, 16
@@ -93,7 +93,7 @@ def fit_sampled(stream: Stream, fitting: Fitting, workers: Workers, tell: Progre
     def fit_sample(kept: Array, known: Start | None, among: list[Coding]) -> Fit:
         tell(f"Sampling {plural(len(kept), 'node')}")
         sizes.append(len(kept))
-        return fit_full(stream.induced(kept), fitting, workers, tell, known, among)
+        return fit_graph(stream.induced(kept), fitting, workers, tell, known, among)
 
     earlier = _earlier_labels(start, stream, bounds)
     if earlier is not None:

@@ -12,7 +12,7 @@ from rd_connect.base.options import BlockCount
 from rd_connect.graphs.graph import Graph
 
 #: Numbers that the totals of a partition may hold (1 GB).
-MOST_CELLS = 1 << 27
+MOST_TABLE_CELLS = 1 << 27
 
 
 class Bounds(NamedTuple):
@@ -72,7 +72,7 @@ def bounds_for(graph: Graph, k: BlockCount, k_max: BlockCount) -> Bounds:
 
 def require_tables(bounds: Bounds, channels: int) -> None:
     """A flat code holds a cell for each pair of blocks."""
-    most = math.isqrt(MOST_CELLS // (4 * channels))
+    most = math.isqrt(MOST_TABLE_CELLS // (4 * channels))
     if bounds.low[-1] > most:
         raise InputError(
             f"The tables for {bounds.low[-1]:,} blocks would not fit in memory. Choose a k up to {most:,}."

@@ -1,6 +1,6 @@
 """The nested length of given blocks: with the levels that a result brings, or with levels that are fitted."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -15,19 +15,13 @@ from rd_connect.partitions.nested.hierarchy import Hierarchy
 from rd_connect.partitions.nested.nesting import Nesting
 from rd_connect.partitions.nested.problem import NestedProblem
 from rd_connect.partitions.prepared import Prepared
-from rd_connect.search.steps import groups_over, regrouped
+from rd_connect.search.settings import FEW_BLOCKS, MOST_CELLS, MOST_FLAT_BLOCKS, UPPER_SAVING
+from rd_connect.search.steps import grouped, merged
 from rd_connect.search.upper import with_upper_levels
 
-#: The most blocks for which a flat table is made beside the nested code.
-MOST_FLAT_BLOCKS = 1024
-#: The most groups that a table may have, and the most numbers that it may hold.
-_MOST_GROUPS, _MOST_CELLS = 2048, 1 << 25
-#: Up to this many clusters, every way to read the levels is tried.
-_FEW_CLUSTERS = 256
 
-
-def table_fits(problem: NestedProblem, groups: int, most: int = _MOST_GROUPS) -> bool:
-    return groups <= most and groups**2 * len(problem.scheme.sort) * problem.links.value.shape[1] <= _MOST_CELLS
+def table_fits(problem: NestedProblem, groups: int, most: int = MOST_FLAT_BLOCKS) -> bool:
+    return groups <= most and groups**2 * len(problem.scheme.sort) * problem.links.value.shape[1] <= MOST_CELLS
 
 
 def too_many_sorts() -> OptionError:
@@ -35,6 +29,10 @@ def too_many_sorts() -> OptionError:
         "The nested model cannot hold a degree for so many pairs of kinds and layers. "
         f"Select fewer of them, or use {option('model', 'auto')}."
     )
+
+
+def shortest(hierarchies: Iterable[Hierarchy]) -> Hierarchy:
+    return min(hierarchies, key=lambda hierarchy: hierarchy.nats)
 
 
 def parents_of(blocks: Array, levels: Sequence[Array]) -> list[Array]:
@@ -51,58 +49,86 @@ def readings(
 ) -> Iterator[Hierarchy]:
     """Levels do not say which of them are the clusters and the groups, so each way to read them is a code word.
 
-    `known` is one of them that need not be counted again.
+    `known` is one that a search found. It joined its clusters and groups because so many do not pay, so readings
+    with several times as many are passed over.
     """
     chain = [*parents, np.zeros(int((parents[-1] if parents else blocks).max()) + 1, np.int32)]
     labels = [blocks]
     for parent in chain:
         labels.append(parent.take(labels[-1]))
     # The first level can be the clusters if none of its groups has two blocks in one stratum.
-    spans = (
-        problem.strata > 1
-        and consecutive(labels[1] * np.int64(problem.strata) + problem.links.side).max() == blocks.max()
-    )
+    spans = problem.strata > 1 and problem.blocks_of(labels[1]).max() == blocks.max()
     for clusters in (0, 1) if spans else (0,):
         for groups in range(clusters, min(clusters + 2, len(labels))):
-            shape = int(labels[clusters].max()) + 1, int(labels[groups].max()) + 1
-            if known is not None and shape == (known.nesting.k, known.nesting.group_count):
+            shape = np.array([labels[clusters].max(), labels[groups].max()]) + 1
+            found = shape if known is None else np.array([known.nesting.k, known.nesting.group_count])
+            if known is not None and known.nesting.problem is problem and (shape == found).all():
                 yield known
-            elif table_fits(problem, shape[1]):
+            elif (
+                table_fits(problem, int(shape[1]), 2 * MOST_FLAT_BLOCKS)
+                and (shape <= 2 * found.clip(2 * FEW_BLOCKS)).all()
+            ):
                 yield Hierarchy.of(Nesting.of(problem, labels[clusters], labels[groups]), parents[groups:])
 
 
-def shortest(hierarchies: Iterator[Hierarchy] | Sequence[Hierarchy]) -> Hierarchy:
-    return min(hierarchies, key=lambda hierarchy: hierarchy.nats)
+def reread(found: Hierarchy, problems: Iterable[NestedProblem]) -> Hierarchy:
+    """The same blocks and levels in the shortest way to state them, as `code_length` would."""
+    blocks = found.nesting.blocks
+    parents = found.parents_of(blocks)
+    return shortest(reading for problem in problems for reading in readings(problem, blocks, parents, found))
 
 
-def finished(nesting: Nesting, seed: int, earlier: Sequence[Array] = ()) -> Hierarchy:
-    """With its upper levels, read in the shortest way, as `code_length` would read them."""
-    found, blocks = with_upper_levels(nesting, seed, earlier), nesting.blocks
-    if nesting.k > max(2 * nesting.group_count, _FEW_CLUSTERS) and nesting.problem.strata == 1:
-        return found  # Its clusters shared groups because a row of the table for each does not pay.
-    return shortest(readings(nesting.problem, blocks, found.parents_of(blocks), found))
+def shortest_with_levels(candidates: Iterable[Hierarchy], seed: int) -> Hierarchy:
+    """Upper levels are fitted only for those that might win by them."""
+
+    def hoped_for(candidate: Hierarchy) -> float:
+        return candidate.nats - (0.0 if candidate.upper else UPPER_SAVING * candidate.nesting.table_nats())
+
+    best = None
+    for candidate in sorted(candidates, key=hoped_for):
+        if best is None or hoped_for(candidate) < best.nats:
+            fitted = candidate if candidate.upper else with_upper_levels(candidate.nesting, seed)
+            best = fitted if best is None else shortest([best, fitted])
+    assert best is not None
+    return best
 
 
-def levels_over(problem: NestedProblem, blocks: Array, seed: int = 0) -> Hierarchy:
-    """The blocks as they are, with the clusters, groups and upper levels that shorten their code.
+def _with_fewer_groups(found: Hierarchy) -> Hierarchy:
+    """Merges are chosen by degrees. Where the code goes without those, further ones may pay."""
+    while not found.by_degree and 1 < found.nesting.group_count < min(found.nesting.k, FEW_BLOCKS):
+        trial = Hierarchy.of(found.nesting.with_cheapest_merge())
+        if trial.nats >= found.nats:
+            break
+        found = trial
+    return found
+
+
+def nestings_over(problem: NestedProblem, blocks: Array, seed: int) -> list[Hierarchy]:
+    """The likely ways to put these blocks, as they are, into clusters and groups.
 
     A label that spans strata is a cluster already, with a block in each.
     """
     if blocks.max() + 1 == problem.strata:
-        return shortest(readings(problem, blocks, ()))
-    starts = [Nesting.of(problem, blocks, np.zeros_like(blocks))]
-    if problem.strata > 1:
-        for _ in range(min(problem.strata, 3)):
-            starts[0].move_pieces(blocks, keep_blocks=True)
+        return list(readings(problem, blocks, ()))
+    found = [Nesting.of(problem, blocks, np.zeros_like(blocks))]
+    for _ in range(min(problem.strata, 3) if problem.strata > 1 else 0):
+        found[0].move_pieces(blocks, keep_blocks=True)
     # The grouping goes by degrees, and the code without them may prefer the one group.
-    if (grouped := regrouped(starts[0], groups_over(starts[0], seed))) is not starts[0]:
-        starts.append(grouped)
-    if table_fits(problem, int(blocks.max()) + 1, MOST_FLAT_BLOCKS):
-        starts.append(Nesting.of(problem, blocks, blocks).merge_groups())
-        small, groups = in_small_groups(starts[-1]), starts[-1].node_groups
+    if (regrouped := grouped(found[0], seed)) is not found[0]:
+        found.append(regrouped)
+    if table_fits(problem, int(blocks.max()) + 1):
+        found.append(Nesting.of(problem, blocks, blocks))
+        if (fewer := merged(found[-1])) is not found[-1]:
+            found.append(fewer)
+        small, groups = in_small_groups(found[-1]), found[-1].node_groups
         if small.any() and not small.all():
-            starts.append(Nesting.of(problem, blocks, np.where(small, groups, starts[-1].group_count + blocks)))
-    return shortest([finished(start, seed) for start in starts])
+            found.append(Nesting.of(problem, blocks, np.where(small, groups, found[-1].group_count + blocks)))
+    return [_with_fewer_groups(Hierarchy.of(nesting)) for nesting in found]
+
+
+def levels_over(problem: NestedProblem, blocks: Array, seed: int = 0) -> Hierarchy:
+    """The blocks as they are, with the clusters, groups and upper levels that shorten their code."""
+    return reread(shortest_with_levels(nestings_over(problem, blocks, seed), seed), [problem])
 
 
 def nested_length(

@@ -1,222 +1,326 @@
-"""The order of the nested search's steps, from either of its two ways in.
+"""The search for the shortest code, from top to bottom. `run` is the whole of it, and each step follows in its order.
 
-    from small groups   seed clusters in the whole graph, then group them
-    from flat blocks    make each a group, part it into clusters, then merge groups
-
-The first is fast, and sees only what links to itself. The second also finds hubs and sides, but a flat search is
-slow where there are thousands of small groups. `needs_flat_search` says when the first will do.
+Every step proposes a *candidate*, and the exact code decides among them at the end. So no step can make the answer
+longer, and a start is never given up for something worse.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from rd_connect.base.arrays import Array, of_each
+from rd_connect.base.arrays import Array, restored
 from rd_connect.base.options import Fitting
-from rd_connect.base.progress import Progress
-from rd_connect.base.radix import numbered_keys
 from rd_connect.models.tables import SMALLEST_INTEGER
+from rd_connect.partitions.flat.partition import Partition
 from rd_connect.partitions.nested.hierarchy import Hierarchy
 from rd_connect.partitions.nested.nesting import Nesting
 from rd_connect.partitions.nested.problem import NestedProblem
+from rd_connect.partitions.prepared import Prepared
+from rd_connect.search import steps
 from rd_connect.search.bounds import Bounds
-from rd_connect.search.flat.cuts import cuts_for
-from rd_connect.search.flat.cycles import Search
+from rd_connect.search.extreme_links import groups_by_weight, with_groups
+from rd_connect.search.flat.fit import Fit, Start, affordable_seeds, cut_further, fit_flat, flat_start
 from rd_connect.search.forcing import shape_of, within_bounds
-from rd_connect.search.levels import MOST_FLAT_BLOCKS, finished, levels_over
-from rd_connect.search.seeding.seeder import parts_of
-from rd_connect.search.seeds import Seeds
-from rd_connect.search.steps import (
-    fused,
-    groups_over,
-    mended,
-    parted,
-    parted_in_haste,
-    regrouped,
-    settle,
-    shorter,
+from rd_connect.search.ledger import Ledger
+from rd_connect.search.levels import levels_over, nestings_over, reread, shortest, shortest_with_levels, table_fits
+from rd_connect.search.overlay import overlaid
+from rd_connect.search.resuming import as_it_was, resumed
+from rd_connect.search.seeding.seeder import Seeder, parts_of
+from rd_connect.search.settings import (
+    CLEAR,
+    EFFORTS,
+    FLAT_VISITS,
+    MOST_FLAT_BLOCKS,
+    MOST_ROUNDS,
+    OUTGROWN,
+    ROUGH,
+    WITHIN_REACH,
 )
 
-#: Blocks are many if there are more than this, and an empty flat table for them would take this share of the code.
-_FEW, _MANY = 256, 0.05
-#: The link ends and the clusters that are probed for roles, and the share of their code that roles must save.
-_PROBED_ENDS, _PROBED_CLUSTERS, _ROLES = 20_000, 8, 0.005
-_PROBE_STEPS, _MOST_LARGE = 10, 256
-#: The most rounds of mending at the end. One that gains less than this share of the code is the last.
-_MENDINGS, _MENDED = 3, 1e-4
-#: A search is worth finishing if it is within this share of the shortest code.
-WITHIN_REACH = 0.02
-#: Up to this many link ends, both ways in are tried.
-_SMALL_ENDS = 40_000
-#: Two parts are alike if each has this share of its nodes in the other.
-_ALIKE = 0.99
 
-#: Sets up a flat search among some nodes, from their labels. It also gives those nodes in the search's order.
-FlatSearch = Callable[[Array, Array], tuple[Search, Array]]
+class Answer(NamedTuple):
+    #: The blocks and their levels.
+    hierarchy: Hierarchy
+    #: The same blocks, if a flat code states them more briefly.
+    partition: Partition | None
+    #: Nats by k, from no structure on.
+    curve: dict[int, float]
 
 
-def _are_many(nesting: Nesting) -> bool:
-    count = nesting.block_count
-    return count > _FEW and count**2 / 2 * SMALLEST_INTEGER > _MANY * nesting.nats
+def _is_near(nats: float, best: float, reach: float = WITHIN_REACH) -> bool:
+    return nats < (1 + reach) * best
 
 
-def _are_alike(one: Array, other: Array) -> bool:
-    """Whether two sets of labels, each 0..k-1, have the same parts but for a few nodes at their borders."""
-    k = int(one.max()) + 1
-    if other.max() + 1 != k:
-        return False
-    pairs, place = numbered_keys(one * np.int64(k) + other)
-    larger = np.maximum(np.bincount(one)[pairs // k], np.bincount(other)[pairs % k])
-    return np.count_nonzero(np.bincount(place) >= _ALIKE * larger) == k
-
-
-def _large_clusters(nesting: Nesting) -> tuple[Array, Array]:
-    """Those that a flat table could tell apart, largest first, and each one's share of the link ends."""
-    ends = nesting.clusters.powers[..., 0].sum(axis=1)
-    large = np.argsort(-ends, kind="stable")[: np.count_nonzero(ends > math.sqrt(ends.sum()))]
-    return large, ends[large] / ends.sum()
+def _heaviest(nesting: Nesting) -> Array:
+    """The clusters that a flat table could tell apart, heaviest first, as far as a flat search can afford them."""
+    ends, members, entries = nesting.clusters.volume, nesting.clusters.members, len(nesting.problem.links.neighbor)
+    heavy = np.argsort(-ends, kind="stable")[: np.count_nonzero(ends**2 > ends.sum())]
+    nodes, blocks = np.cumsum(members[heavy].sum(axis=1)), np.cumsum(np.count_nonzero(members[heavy], axis=1))
+    return heavy[(nodes * blocks <= FLAT_VISITS * entries) & (blocks <= affordable_seeds(entries, 1))]
 
 
 @dataclass(eq=False)
-class NestedSearch:
-    seeding: Seeds
+class Search:
+    prepared: Prepared
     bounds: Bounds
     fitting: Fitting
-    flat_search: FlatSearch
-    #: Is shown a nesting that will not change, and is likely to be the answer. Its upper levels leave a core idle.
-    foresee: Callable[[Nesting], None]
-    tell: Progress
+    ledger: Ledger
+    candidates: list[Hierarchy] = field(default_factory=list)
+    #: The last flat fit of the whole graph.
+    flat: Fit | None = None
+    _as_flat: dict[Hierarchy, Partition | None] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        #: Whether a large graph's many seeds are mostly large clusters with roles inside. They and the flat blocks are
-        #: then only steps on the way, and need not be finished.
-        self.has_many_roles = self._in_haste and not self.seeding.are_faint and self._mostly_roles(self.seeding.best)
-        self._early_groups = None if self.has_many_roles else self._grouping_ahead()
-        if not self.has_many_roles:
-            self.seeding.improve(self.fitting.effort)
-        self.seeds = self.seeding.best
+    def run(self, start: Start | None = None) -> Answer:
+        one_block = shortest(map(Hierarchy.trivial, self._problems))
+        self._offer(one_block)
+        if start is not None:
+            earlier = as_it_was(self.prepared, start)
+            if start.settled and (kept := self._follow(earlier, start)) and self._beats(kept, one_block):
+                return self._state(kept, one_block)
+            self._offer(earlier)
 
-    def _grouping_ahead(self) -> Callable[[], Array] | None:
-        """Another round of seeding leaves a core idle, and hardly changes the groups of many clear seeds."""
-        first, seeding = self.seeding.best, self.seeding
-        if not self._in_haste or seeding.are_faint or seeding.are_at_rest or not _are_many(first):
-            return None
-        return first.problem.workers.beforehand(lambda: groups_over(first, self.fitting.seed))
-
-    @property
-    def needs_flat_search(self) -> bool:
-        """Whether the graph has few blocks, or is mostly large clusters with roles inside."""
-        if self.has_many_roles or self._few_allowed or not self.seeding.have_grip:
-            return True
-        return not _are_many(self.seeds) or self._mostly_roles(self.seeds) or not _are_many(self._grouped)
-
-    def could_beat(self, rival: Hierarchy) -> bool:
-        """Whether `from_small_groups` is worth its time beside what came of the flat blocks."""
-        if self._few_allowed or _are_alike(self.seeds.labels, rival.nesting.labels):
-            return False
-        return not self._in_haste or self.seeds.nats < (1 + WITHIN_REACH) * rival.nats
-
-    def from_small_groups(self) -> Hierarchy:
-        best, parts = self._grouped.copy(), None
-        if self.seeding.are_at_rest or not self._in_haste:  # Otherwise the further rounds of seeding have to do.
-            parts = parts_of(best.problem, best.labels)
-            part_counts = np.bincount(of_each(best.labels, parts))
-            best.move_pieces(parts, awake=part_counts.take(best.labels) > 1)
-        large, shares = _large_clusters(best)
-        if shares.sum() <= 0.5 and self._hold_roles(best):
-            best = shorter(best, self._with_roles(best, large[:_MOST_LARGE]))
-        if best.group_count > 1:
-            best = mended(best)
-        if not self._admits(best):
-            return self.keeping(within_bounds(best.problem, best.blocks, self.bounds))
-        found = self._finished(best)
-        if parts is None or not self._admits(finer := Nesting.of(best.problem, parts, best.node_groups)):
-            return found
-        # By degrees, a link between two tiny groups is cheaper inside one cluster. Without degrees it is not.
-        return finished(finer, self.fitting.seed) if Hierarchy.of(finer).nats < found.nats else found
-
-    def from_flat_blocks(self, problem: NestedProblem, blocks: Array) -> Hierarchy:
-        if self.fitting.k is not None:
-            return self.keeping(blocks, problem)
-        best = Nesting.of(problem, blocks, blocks)
-        if self.has_many_roles:
-            best = parted_in_haste(best)
-            self.foresee(best)
-        elif _are_alike(self.seeds.labels, blocks):
-            best = self._rearranged(best)
+        seeder = Seeder.of(self._problems[0])
+        seeds = self._seed(seeder, one_block)
+        is_cut = self._can_afford_cuts(seeds.nesting)
+        if self.ledger.left or not is_cut:
+            seeds = self._seed_again(seeder, seeds)
+        flat = self._cut(seeds.nesting, start) if is_cut else None
+        if flat is None or (self._outgrow_a_table(seeds.nesting) and not _is_near(flat.partition.nats, seeds.nats)):
+            grouped = self._cut_the_heaviest(self._group(seeds, seeder))
+            self._mend(grouped, needed=grouped.nesting.group_count > 1)
         else:
-            best = mended(self._rearranged(parted(best, self.seeds.labels)))
-        return self._finished(best) if self._admits(best) else self.keeping(blocks, problem)
+            self._part(flat, seeds.nesting)
+            if self._is_promising(seeds):
+                self._mend(self._group(seeds, seeder))
+        self._overlay()
+        best = self._weigh(self._fit_levels())
+        return self._state(self._finish_flat(best), one_block)
 
-    def keeping(self, blocks: Array, problem: NestedProblem | None = None) -> Hierarchy:
+    def _follow(self, earlier: Hierarchy, start: Start) -> Hierarchy | None:
+        """The earlier result with only the changes that clearly pay, or None if the graph needs a whole search."""
+        if earlier.nesting.k == 1:
+            return None  # There is nothing to keep.
+        flat_nats, seed = self._flat_nats(earlier), self.fitting.seed
+        if self._admits(earlier) and start.has_length(min(earlier.nats, flat_nats if self._takes_flat else math.inf)):
+            if flat_nats < earlier.nats:
+                self.flat = self._fit_flat(start)  # For its curve.
+            return earlier
+        before, labels = earlier, start.labels[self.prepared.order]
+        if not start.groups:
+            before = shortest([earlier, levels_over(earlier.nesting.problem, earlier.nesting.blocks, seed)])
+        best = resumed(before, labels < 0, seed)
+        if not before.by_degree and best is not before:  # The moves went by degrees.
+            laid = overlaid(self.prepared, best.nesting, labels, self.fitting)
+            best = shortest([before, best, *(shortest_with_levels([one], seed) for one in laid if self._admits(one))])
+        self._record("follow", before, best)
+        if before.nats - best.nats > WITHIN_REACH * min(before.nats, flat_nats) + max(before.nats - flat_nats, 0):
+            return None
+        # Only a flat search finds new cuts or moves nodes without regard to degrees, and its code may be the shorter.
+        if _is_near(flat_nats, before.nats if before.by_degree else math.inf):
+            self.flat = self._fit_flat(start)
+            other = levels_over(best.nesting.problem, self.flat.partition.labels.astype(np.int32), seed)
+            flat_leads = self._takes_flat and self.flat.partition.nats < best.nats + CLEAR * (flat_nats < before.nats)
+            best = other if flat_leads or other.nats < best.nats - CLEAR else best
+        return best if self._admits(best) else None
+
+    def _seed(self, seeder: Seeder, one_block: Hierarchy) -> Hierarchy:
+        """Small groups that link to themselves, all in one group."""
+        seeds = self._heeding_channels(steps.seeded(self._problems, seeder, one_block.nats))
+        self._offer(seeds)
+        return self._record("seed", one_block, seeds)
+
+    def _can_afford_cuts(self, seeds: Nesting) -> bool:
+        """In haste, the whole graph is cut only if most links are in seeds that are heavy enough for that."""
+        mostly_heavy = seeds.clusters.volume[_heaviest(seeds)].sum() > seeds.clusters.volume.sum() / 2
+        return bool(self.bounds.low[-1] <= MOST_FLAT_BLOCKS and (mostly_heavy or not self._is_in_haste(seeds)))
+
+    def _cut(self, seeds: Nesting, start: Start | None) -> Fit:
+        """Flat blocks, which also show what does not link to itself: sides, hubs and cores. In haste, one cycle."""
+        start, sketch = flat_start(start), self._is_in_haste(seeds)
+        self.flat = fit_flat(self.prepared, self.bounds, self.fitting, self.ledger, start, seeds.labels, sketch)
+        return self.flat
+
+    def _part(self, flat: Fit, seeds: Nesting) -> None:
+        """Each flat block becomes a group, and is parted into clusters again."""
+        problem = self.prepared.nested.get(flat.coding._replace(model="nested"), seeds.problem)
+        blocks = flat.partition.labels.astype(np.int32)
+        if not table_fits(problem, flat.partition.k, 2 * MOST_FLAT_BLOCKS):
+            return
+        if self.fitting.k is None:
+            nesting = steps.parted(Nesting.of(problem, blocks, blocks), seeds.labels if self.ledger.left else None)
+            found = Hierarchy.of(steps.merged(nesting))
+            self.ledger.record("part", flat.partition.nats, found.nats, nesting.block_count)
+            self._mend(found)
+            if self._admits(found):
+                return
+        self._offer_with_blocks(problem, blocks)
+
+    def _is_promising(self, seeds: Hierarchy) -> bool:
+        """Whether the seeds are worth going on with, beside what came of the flat blocks."""
+        few_allowed = self.bounds.high[-1] <= seeds.nesting.block_count / 2
+        is_ahead = _is_near(seeds.nats, shortest([seeds, *self.candidates]).nats, WITHIN_REACH / 4)
+        return is_ahead and seeds.nesting.k > 1 and not few_allowed
+
+    def _seed_again(self, seeder: Seeder, seeds: Hierarchy) -> Hierarchy:
+        for _ in range(1, EFFORTS[self.fitting.effort].seedings):
+            if seeder.is_at_rest and self.ledger.left < math.inf:
+                break
+            found = self._heeding_channels(steps.in_one_group(self._problems, seeder.clusters(seeds.nesting.labels)))
+            before, seeds = seeds, self._record("seed again", seeds, shortest([seeds, found]))
+            if before.nats - seeds.nats < ROUGH * before.nats:
+                break
+        self._offer(seeds)
+        return seeds
+
+    def _group(self, seeds: Hierarchy, seeder: Seeder) -> Hierarchy:
+        """The seeds in groups. If seeding was at rest, it may have joined two for good, so each is tried in parts."""
+        nesting = steps.fused(steps.grouped(seeds.nesting, self.fitting.seed))
+        if seeder.is_at_rest or self.ledger.left:
+            parts = parts_of(nesting.problem, nesting.labels)
+            # By degrees, a link between two tiny groups is cheaper inside one cluster. Without degrees it is not.
+            self._offer(Hierarchy.of(Nesting.of(nesting.problem, parts, nesting.node_groups)))
+            nesting = steps.with_pieces_moved(nesting, parts)
+        return self._record("group", seeds, Hierarchy.of(nesting))
+
+    def _cut_the_heaviest(self, grouped: Hierarchy) -> Hierarchy:
+        """With the flat blocks of the heaviest clusters alone, each as a group."""
+        nesting, order = grouped.nesting, self.prepared.order
+        heavy = np.isin(nesting.labels, _heaviest(nesting))
+        if not heavy.any():
+            return grouped
+        kept = np.flatnonzero(restored(heavy, order))
+        coding = self.prepared.coding_of(nesting.problem)._replace(model="degree-corrected")
+        labels, groups = restored(nesting.labels, order), restored(nesting.node_groups, order)
+        blocks = cut_further(self.prepared.graph.induced(kept), coding, labels[kept], self.fitting.seed, self.ledger)
+        if blocks is None:
+            return grouped
+        labels[kept], groups[kept] = nesting.k + blocks, nesting.group_count + blocks
+        trial = Nesting.of(nesting.problem, labels[order], groups[order])
+        trial.move_pieces(trial.labels, awake=heavy)
+        return self._record("cut the heaviest", grouped, shortest([grouped, Hierarchy.of(steps.merged(trial))]))
+
+    def _mend(self, found: Hierarchy, needed: bool = False) -> None:
+        """Move nodes and parts of clusters, and merge groups: once if that is `needed`, and while the budget lasts."""
+        for _ in range(MOST_ROUNDS):
+            if not (needed or self.ledger.left):
+                break
+            before, trial = found, Hierarchy.of(steps.mended(found.nesting))
+            if self._admits(trial) or not self._admits(found):
+                found = shortest([found, trial])
+            self._record("mend", before, found)
+            needed = False
+            if before.nats - found.nats < ROUGH * before.nats:
+                break
+        if self._admits(found):
+            self._offer(found)
+        elif self.flat is None or self.bounds.high[-1] > found.nesting.block_count / 2:
+            problem = found.nesting.problem
+            self._offer_with_blocks(problem, within_bounds(problem, found.nesting.blocks, self.bounds))
+
+    def _overlay(self) -> None:
+        """All nested moves go by degrees. If the flat blocks did best without them, lay the small groups over those."""
+        if self.flat is None or self.flat.coding.model != "bernoulli":
+            return
+        blocks, searched = self.flat.partition.labels.astype(np.int32), self.candidates[-1:]
+        before = shortest(self.candidates or [levels_over(self._problems[0], blocks)])
+        self._offer(*nestings_over(before.nesting.problem, blocks, self.fitting.seed))
+        for found in searched:
+            self._offer(*overlaid(self.prepared, found.nesting, blocks, self.fitting))
+        self._record("overlay", before, shortest(self.candidates))
+
+    def _fit_levels(self) -> Hierarchy:
+        best = shortest_with_levels(self.candidates, self.fitting.seed)
+        return self._record("levels", shortest(self.candidates), best)
+
+    def _weigh(self, best: Hierarchy) -> Hierarchy:
+        """Seeding sees only which pairs are linked, so it runs again on the heaviest links and on the lightest."""
+        for groups in groups_by_weight(self.prepared.graph, self.prepared.workers):
+            trial = with_groups(best, groups[self.prepared.order], self.fitting.seed)
+            best = self._record("weigh", best, shortest([best, trial]) if self._admits(trial) else best)
+        return best
+
+    def _finish_flat(self, best: Hierarchy) -> Hierarchy:
+        """The flat fit's blocks, if their code is the shorter. It goes on from the best blocks, if those suit it."""
+        if self.flat is None or not self._takes_flat:
+            return best
+        if self._flat_nats(best) < min(best.nats, self.flat.partition.nats) - 1:
+            self.flat = self._fit_flat(Start(restored(best.nesting.blocks, self.prepared.order), settled=True))
+        if self.flat.partition.nats > best.nats:
+            return best
+        problem = self.prepared.nested.get(self.flat.coding._replace(model="nested"), best.nesting.problem)
+        return levels_over(problem, self.flat.partition.labels.astype(np.int32), self.fitting.seed)
+
+    def _state(self, best: Hierarchy, one_block: Hierarchy) -> Answer:
+        """The blocks under whichever code is the shortest for them, beside no structure under its own shortest."""
+        best = reread(best, self._problems)
+        partition = self._flat_partition(best) if self._takes_flat else None
+        partition = partition if partition is not None and partition.nats <= best.nats else None
+        curve = dict(self.flat.curve) if self.flat is not None and self._takes_flat else {}
+        baseline = min(one_block.nats, self._flat_nats(one_block) if self._takes_flat else math.inf)
+        curve |= {one_block.nesting.block_count: baseline, best.nesting.block_count: (partition or best).nats}
+        return Answer(best, partition, curve)
+
+    # What the steps share.
+
+    @property
+    def _problems(self) -> list[NestedProblem]:
+        return list(self.prepared.nested.values())
+
+    @property
+    def _takes_flat(self) -> bool:
+        return self.fitting.model == "auto"
+
+    def _admits(self, found: Hierarchy) -> bool:
+        return self.bounds.admit(shape_of(found.nesting.problem, found.nesting.blocks))
+
+    def _beats(self, found: Hierarchy, one_block: Hierarchy) -> bool:
+        if found.nats < one_block.nats or not self._admits(one_block):
+            return True
+        return self._takes_flat and self._flat_nats(found) < one_block.nats
+
+    def _offer(self, *found: Hierarchy) -> None:
+        self.candidates += [one for one in found if one not in self.candidates and self._admits(one)]
+
+    def _offer_with_blocks(self, problem: NestedProblem, blocks: Array) -> None:
         """With just as many blocks in each stratum."""
-        best = levels_over(problem or self.seeds.problem, blocks, self.fitting.seed).nesting
-        settle(best, keep_blocks=True)
-        return self._finished(best)
+        found = shortest_with_levels(nestings_over(problem, blocks, self.fitting.seed), self.fitting.seed)
+        moved = found.nesting.copy()
+        steps.settle(moved, keep_blocks=True)
+        self._offer(found, Hierarchy.of(moved))
 
-    @cached_property
-    def _grouped(self) -> Nesting:
-        seeds = self._told(self.seeds)
-        groups = self._early_groups() if self._early_groups else groups_over(seeds, self.fitting.seed)
-        return self._told(fused(regrouped(seeds, groups)))
+    def _record(self, step: str, before: Hierarchy, after: Hierarchy) -> Hierarchy:
+        self.ledger.record(step, before.nats, after.nats, after.nesting.block_count)
+        return after
 
-    @property
-    def _in_haste(self) -> bool:
-        return len(self.seeding.best.problem.links.neighbor) > _SMALL_ENDS and self.fitting.effort != "thorough"
+    def _heeding_channels(self, seeds: Nesting) -> Hierarchy:
+        """Seeding is blind to kinds, layers and direction, so exact moves follow where the graph has any."""
+        polished = [steps.polished(seeds)] if len(seeds.problem.scheme.sort) > 1 else []
+        return shortest(map(Hierarchy.of, [seeds, *polished]))
 
-    def _mostly_roles(self, seeds: Nesting) -> bool:
-        return _are_many(seeds) and _large_clusters(seeds)[1].sum() > 0.5 and self._hold_roles(seeds)
+    def _is_in_haste(self, seeds: Nesting) -> bool:
+        """Whether flat blocks cannot be the answer, and the budget is too short for a whole search of them."""
+        return self._outgrow_a_table(seeds) and self.ledger.left < 4 * FLAT_VISITS * len(seeds.problem.links.neighbor)
 
-    @property
-    def _few_allowed(self) -> bool:
-        return bool(self.bounds.high[-1] <= min(self.seeds.block_count / 2, MOST_FLAT_BLOCKS))
+    def _outgrow_a_table(self, seeds: Nesting) -> bool:
+        """Nodes that seeding left alone are no sign of small groups, and few blocks may be all that is allowed."""
+        members = seeds.clusters.members
+        blocks = np.count_nonzero(members[members.sum(axis=1) > 1])
+        few_allowed = self.bounds.high[-1] <= min(blocks / 2, MOST_FLAT_BLOCKS) or self.fitting.k is not None
+        return bool(blocks**2 / 2 * SMALLEST_INTEGER > OUTGROWN * seeds.nats and not few_allowed)
 
-    def _rearranged(self, nesting: Nesting) -> Nesting:
-        nesting.move_pieces(nesting.blocks)
-        return self._told(nesting.merge_groups())
+    def _fit_flat(self, start: Start) -> Fit:
+        return fit_flat(self.prepared, self.bounds, self.fitting, self.ledger, start)
 
-    def _admits(self, nesting: Nesting) -> bool:
-        return self.bounds.admit(shape_of(nesting.problem, nesting.blocks))
+    def _flat_partition(self, found: Hierarchy) -> Partition | None:
+        """Its blocks under the best flat code, if they are few enough for one."""
+        if found not in self._as_flat:
+            most = max(MOST_FLAT_BLOCKS, self.flat.partition.k if self.flat else 0)
+            partitions = self.prepared.partitions(found.nesting.blocks) if found.nesting.block_count <= most else {}
+            self._as_flat[found] = min(partitions.values(), key=lambda partition: partition.nats, default=None)
+        return self._as_flat[found]
 
-    def _told(self, nesting: Nesting) -> Nesting:
-        self.tell(f"Searching (nested): k = {nesting.block_count:,}, {nesting.nats / math.log(2):,.0f} bits")
-        return nesting
-
-    def _hold_roles(self, nesting: Nesting) -> bool:
-        """Whether one cut of the largest clusters shortens their flat code."""
-        large, shares = _large_clusters(nesting)
-        count = np.searchsorted(np.cumsum(shares) * len(nesting.problem.links.neighbor), _PROBED_ENDS) + 1
-        nodes = np.flatnonzero(np.isin(nesting.labels, large[: min(int(count), _PROBED_CLUSTERS)]))
-        if not len(nodes):
-            return False
-        search = self.flat_search(nodes, nesting.labels[nodes])[0]
-        whole = search.best
-        halves = (whole.halved(cut(whole, search.rng, _PROBE_STEPS) > 0)[0] for cut in cuts_for(whole))
-        return any(search.mended(trial).nats < (1 - _ROLES) * whole.nats for trial in halves)
-
-    def _with_roles(self, nesting: Nesting, clusters: Array) -> Nesting:
-        """With the flat blocks of these clusters' nodes, each as a group."""
-        labels, groups = nesting.labels.copy(), nesting.node_groups
-        nodes = np.flatnonzero(np.isin(labels, clusters))
-        search, nodes = self.flat_search(nodes, labels[nodes])
-        search.run()
-        blocks = search.best.labels.astype(np.int32)
-        labels[nodes], groups[nodes] = nesting.k + blocks, nesting.group_count + blocks
-        trial = Nesting.of(nesting.problem, labels, groups)
-        trial.move_pieces(trial.labels, awake=labels >= nesting.k)
-        return trial.merge_groups()
-
-    def _finished(self, nesting: Nesting) -> Hierarchy:
-        # What a later fit would mend is mended now where that is cheap, so that it finds nothing to change.
-        if not self._in_haste:
-            for _ in range(_MENDINGS):
-                trial = mended(nesting)
-                if not self._admits(trial):
-                    break
-                gain, nesting = nesting.nats - trial.nats, trial
-                if gain < _MENDED * nesting.nats:
-                    break
-        return finished(self._told(nesting), self.fitting.seed)
+    def _flat_nats(self, found: Hierarchy) -> float:
+        partition = self._flat_partition(found)
+        return math.inf if partition is None else partition.nats

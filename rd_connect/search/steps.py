@@ -1,86 +1,104 @@
-"""The steps of the nested search. Each gives a nesting that is no longer than the one that it was given."""
+"""The steps that change a nesting. Each gives one that is no longer, by the code with degrees, than it was given."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from rd_connect.base.arrays import Array, of_each, restored
-from rd_connect.base.radix import numbered_keys
 from rd_connect.models.code import LINKS
 from rd_connect.models.codings import Coding
 from rd_connect.models.observations import Treatment
 from rd_connect.partitions.nested.nesting import TINY, Nesting
+from rd_connect.partitions.nested.problem import NestedProblem
 from rd_connect.partitions.nested.upper import graph_between
-from rd_connect.search.flat.resuming import INERTIA
-from rd_connect.search.seeding.seeder import ROUGH, clusters_within
-from rd_connect.search.upper import quick_search
-
-#: What a split of a cluster, or a move of a whole one, must gain to be clear: nats, and more for each link end.
-_CLEAR, _DRAG = 12.0, 0.15
-_CODING = Coding("degree-corrected", Treatment(counts=True))
-#: A sweep that gains less than this share of the code is the last.
-_SETTLED = 2e-5
-_MOST_SWEEPS = 12
-#: Likewise for a round of sweeps and merges.
-_POLISHED, _MOST_ROUNDS = 1e-3, 5
+from rd_connect.search.flat.fit import quick_search
+from rd_connect.search.seeding.seeder import FULL, HASTY, Seeder, clusters_within
+from rd_connect.search.settings import CLEAR, DRAG, FAINT, FEW_BLOCKS, FINE, INERTIA, MOST_ROUNDS, ROUGH, UPPER_SAVING
 
 
 def shorter(one: Nesting, other: Nesting) -> Nesting:
     return other if other.nats < one.nats - TINY else one
 
 
-def settle(nesting: Nesting, inertia: float = TINY, keep_blocks: bool = False) -> None:
+def in_one_group(problems: Sequence[NestedProblem], clusters: Array) -> Nesting:
+    """Under the treatment of the weights that suits these clusters."""
+    group = np.zeros(len(clusters), np.int32)
+    return min((Nesting.of(problem, clusters, group) for problem in problems), key=lambda nesting: nesting.nats)
+
+
+def seeded(problems: Sequence[NestedProblem], seeder: Seeder, one_block: float) -> Nesting:
+    """A first round of seeding. `one_block` is the nats of no structure."""
+    best = in_one_group(problems, seeder.clusters())
+    # Large sparse groups can be left in fragments, where no single merge pays.
+    if best.nats > (1 - 2 * FAINT) * one_block and seeder.has_grip(best.labels):
+        coarser = (in_one_group(problems, labels) for labels in seeder.coarsenings(best.labels))
+        if start := min(coarser, key=lambda nesting: nesting.nats, default=None):
+            best = shorter(best, in_one_group(problems, seeder.clusters(start.labels)))
+    return best
+
+
+def settle(nesting: Nesting, inertia: float = TINY, keep_blocks: bool = False, sweeps: int = MOST_ROUNDS) -> None:
     """Move single nodes while that pays."""
     awake = np.ones(nesting.problem.n, bool)
-    for _ in range(_MOST_SWEEPS):
-        if nesting.move_nodes(awake, inertia, keep_blocks) <= _SETTLED * nesting.nats:
+    for _ in range(sweeps):
+        if nesting.move_nodes(awake, inertia, keep_blocks) <= 2 * FINE * nesting.nats:
             break
 
 
-def polish(nesting: Nesting) -> None:
-    """Move nodes and whole clusters in turn, while that pays."""
-    for _ in range(_MOST_ROUNDS):
-        before = nesting.nats
-        settle(nesting)
-        nesting.move_pieces(nesting.labels)
-        if before - nesting.nats <= _POLISHED * before:
+def polished(nesting: Nesting) -> Nesting:
+    """After moves of nodes and of whole clusters in turn, while those pay."""
+    best = nesting.copy()
+    for _ in range(MOST_ROUNDS):
+        before = best.nats
+        settle(best)
+        best.move_pieces(best.labels)
+        if before - best.nats <= 5 * ROUGH * before:
             break
+    return best
+
+
+def merged(nesting: Nesting, least: float = TINY) -> Nesting:
+    """After the merges of groups that gain more than `least`, and more than upper levels would save of their rows."""
+    best = nesting
+    while best.group_count > 1:
+        before, best = best, best.with_merges(least + UPPER_SAVING * best.table_nats() / best.group_count)
+        if best is before or (best.group_count > FEW_BLOCKS and before.nats - best.nats < ROUGH * best.nats):
+            break
+    return best
+
+
+def with_pieces_moved(nesting: Nesting, pieces: Array) -> Nesting:
+    """After one sweep over those pieces that are less than a whole cluster."""
+    best = nesting.copy()
+    best.move_pieces(pieces, awake=np.bincount(of_each(best.labels, pieces)).take(best.labels) > 1)
+    return best
 
 
 def mended(nesting: Nesting, cautious: bool = False) -> Nesting:
     """After moves of nodes and of parts of clusters, and merges of groups. If `cautious`, only clear gains."""
-    best, (inertia, least, drag) = nesting.copy(), (INERTIA, _CLEAR, _DRAG) if cautious else (TINY, TINY, 0.0)
+    best, (inertia, least, drag) = nesting.copy(), (INERTIA, CLEAR, DRAG) if cautious else (TINY, TINY, 0.0)
     settle(best, inertia)
     best.move_pieces(clusters_within(best.problem, best.labels), least, drag=drag)
-    return best.merge_groups(least)
+    return merged(best, least)
 
 
 def _best_by_group(one: Nesting, other: Nesting) -> Nesting:
     """Of two nestings with the same groups, for each group the clusters that are shorter."""
     groups = one.node_groups
-    better = other.shares()[0].sum(axis=1) < one.shares()[0].sum(axis=1) - TINY
+    better = other.shares().sum(axis=1) < one.shares().sum(axis=1) - TINY
     if better.all() or not better.any():
         return shorter(one, other)
-    return shorter(
-        one, Nesting.of(one.problem, np.where(better.take(groups), other.labels + one.k, one.labels), groups)
-    )
+    clusters = np.where(better.take(groups), other.labels + one.k, one.labels)
+    return shorter(one, Nesting.of(one.problem, clusters, groups))
 
 
-def parted(nesting: Nesting, hint: Array | None = None) -> Nesting:
-    """With new clusters in each group where that pays. `hint` has a cluster for each node, to start from."""
+def parted(nesting: Nesting, seeds: Array | None) -> Nesting:
+    """With each group seeded anew, and parted into those clusters where that pays. Without `seeds`, in haste."""
     problem, groups = nesting.problem, nesting.node_groups
-    start = None if hint is None else numbered_keys(hint * np.int64(nesting.group_count) + groups)[1]
-    return _best_by_group(nesting, Nesting.of(problem, clusters_within(problem, groups, start=start), groups))
-
-
-def parted_in_haste(nesting: Nesting) -> Nesting:
-    """Nearly what `parted` and then `mended` gain, with one set of pieces for both and one sweep of each kind.
-
-    No groups merge: the upper levels state a large table more briefly than a smaller one would be.
-    """
-    problem, groups = nesting.problem, nesting.node_groups
-    pieces = clusters_within(problem, groups, ROUGH)
+    pieces = clusters_within(problem, groups, HASTY if seeds is None else FULL, seeds)
     best = _best_by_group(nesting, Nesting.of(problem, pieces, groups))
     best.move_pieces(pieces, awake=np.bincount(pieces).take(pieces) > 1)  # Single nodes have their turn next.
-    best.move_nodes(np.ones(problem.n, bool))
+    settle(best, sweeps=1)
     return best
 
 
@@ -90,8 +108,8 @@ def fused(nesting: Nesting) -> Nesting:
     return _best_by_group(nesting, Nesting.of(nesting.problem, groups, groups))
 
 
-def groups_over(nesting: Nesting, seed: int) -> Array:
-    """Each node's group, as a flat search finds them in the links between the clusters."""
+def _groups_over(nesting: Nesting, seed: int) -> Array:
+    """Each cluster's group, as a flat search finds them in the links between the clusters."""
     problem, links = nesting.problem, nesting.problem.links
     source = np.repeat(np.arange(problem.n, dtype=np.int32), np.diff(links.start))
     entries = np.flatnonzero(nesting.labels.take(source) != nesting.labels.take(links.neighbor))
@@ -100,19 +118,20 @@ def groups_over(nesting: Nesting, seed: int) -> Array:
     once = inward == 0 if problem.outline.directed else source[entries] < links.neighbor[entries]
     entries, layer = entries[once], layer[once]
     if not len(entries):
-        return np.zeros(problem.n, np.int32)
+        return np.zeros(nesting.k, np.int32)
     counts = links.value[entries, LINKS] if len(links.value) else None
     graph = graph_between(nesting.labels, source[entries], links.neighbor[entries], layer, counts, problem.outline)
-    search, order = quick_search(graph, _CODING, problem.workers, seed, np.zeros(graph.n, np.int32))
+    coding = Coding("degree-corrected", Treatment(counts=True))
+    search, order = quick_search(graph, coding, problem.workers, seed, np.zeros(graph.n, np.int32))
     search.run()
-    return restored(search.best.labels, order).astype(np.int32).take(nesting.labels)
+    return restored(search.best.labels, order).astype(np.int32)
 
 
-def regrouped(nesting: Nesting, groups: Array) -> Nesting:
-    """With each cluster in the group of its busiest node, or in a better one."""
+def grouped(nesting: Nesting, seed: int) -> Nesting:
+    """With the clusters as they are, in new groups."""
+    groups = _groups_over(nesting, seed)
     if not groups.any():
         return nesting
-    of_first = of_each(groups[::-1], nesting.labels[::-1])  # Nodes come by falling degree.
-    trial = Nesting.of(nesting.problem, nesting.labels, of_first.take(nesting.labels))
+    trial = Nesting.of(nesting.problem, nesting.labels, groups.take(nesting.labels))
     trial.move_pieces(trial.labels, keep_blocks=True)
-    return shorter(nesting, trial.merge_groups())
+    return shorter(nesting, merged(trial))

@@ -7,22 +7,11 @@ import numpy as np
 from rd_connect.base.arrays import Array, consecutive, of_each, restored
 from rd_connect.base.workers import Workers
 from rd_connect.graphs.graph import Graph
-from rd_connect.models.codings import Coding
-from rd_connect.partitions.flat.partition import Partition
 from rd_connect.partitions.nested.hierarchy import Hierarchy, table_of
 from rd_connect.partitions.nested.nesting import Nesting
 from rd_connect.partitions.nested.upper import CODING, Table
-from rd_connect.partitions.prepared import Prepared
-from rd_connect.search.bounds import bounds_for
-from rd_connect.search.flat.cycles import EFFORTS, Search
+from rd_connect.search.flat.fit import quick_search
 from rd_connect.search.flat.resuming import resume
-
-
-def quick_search(graph: Graph, coding: Coding, workers: Workers, seed: int, labels: Array) -> tuple[Search, Array]:
-    """A flat search from these labels, not yet run; and the order in which it lists the nodes."""
-    prepared = Prepared.of(graph, [coding], workers)
-    start, rng = Partition.of(prepared.problems[coding], labels[prepared.order]), np.random.default_rng(seed)
-    return Search(start, bounds_for(graph, None, None), EFFORTS["quick"], rng, lambda _: None), prepared.order
 
 
 def _parents(graph: Graph, workers: Workers, seed: int, earlier: Array | None) -> Array:

@@ -10,7 +10,8 @@ from rd_connect.graphs.sources.reading import read_graph
 from rd_connect.models.codings import codings_for
 from rd_connect.partitions.prepared import Prepared
 from rd_connect.search.bounds import bounds_for
-from rd_connect.search.flat.fit import fit_setting
+from rd_connect.search.flat.fit import fit_flat
+from rd_connect.search.ledger import Ledger
 from tests.random_graphs import KINDS, random_edges
 from tests.support import edge_rows, planted, uneven_noise, write_rows, wrong
 
@@ -173,7 +174,8 @@ def test_the_library_is_silent_unless_asked(capsys):
 def _fit_from(seeds, adjacency, k=None):
     graph = read_graph(adjacency, Reading())
     prepared, met = Prepared.of(graph, codings_for(graph, "degree-corrected"), Workers(1)), []
-    fit = fit_setting(prepared, bounds_for(graph, k, None), Fitting(), met.append, seeds=seeds[prepared.order])
+    ledger = Ledger(prepared.workers, tell=met.append)
+    fit = fit_flat(prepared, bounds_for(graph, k, None), Fitting(), ledger, seeds=seeds[prepared.order])
     return fit, len(met)
 
 

@@ -17,6 +17,7 @@ from rd_connect.models.codings import codings_for, parted
 from rd_connect.partitions.prepared import Prepared
 from rd_connect.search.bounds import bounds_for, require_tables
 from rd_connect.search.flat.fit import Fit, new_search
+from rd_connect.search.ledger import Ledger
 
 _REFERENCES, _MOST_DISTANCES = 400, 1 << 29
 #: The directions kept, which is also about the most blocks that distances tell apart.
@@ -49,7 +50,7 @@ def fit_distance(graph: Graph, fitting: Fitting, workers: Workers, tell: Progres
         starts = prepared.partitions(parted(labels, problem.links.side))
         # Only a code that is near the shortest can overtake it by being polished.
         for coding in [c for c in starts if starts[c].nats < 1.005 * min(start.nats for start in starts.values())]:
-            search = new_search(coding, starts[coding], bounds, fitting, tell)
+            search = new_search(starts[coding], bounds, fitting, Ledger(workers))
             search.polish()
             if best is None or search.best.nats < best[1].best.nats * (1 - 1e-5):
                 best, idle = (coding, search), 0

@@ -121,6 +121,7 @@ def best_merges(
 ) -> tuple[Array, Array]:
     """Each block with its best partner, shape (m, 2), and the change in nats, cheapest first."""
     homes = np.arange(blocks.k)
+    workers.spend(2 * blocks.cells.size)
     partners = _likely_partners(blocks, workers, priced or partial(prices_of, code, blocks, for_proposals=True))
     change = rate_pairs(code, blocks, workers, homes, partners)
     choice = change.argmin(axis=1)

@@ -96,7 +96,9 @@ class Partition:
         allowance = np.full(len(nodes), -inertia - _TINY)
         if temperature:
             allowance += temperature * rng.logistic(size=len(nodes))
-        shares = problem.workers.shares(problem.entries[nodes] + (8 + self.k // 4))
+        work = problem.entries[nodes] + (8 + self.k // 4)
+        problem.workers.spend(work.sum())
+        shares = problem.workers.shares(work)
         # Threads rank against the partition as it stands now, while this one already moves nodes.
         labels, frozen = self.labels, blocks
         if len(shares) > 1:

@@ -69,6 +69,8 @@ class Problem:
         """`labels` runs over 0..k-1 without gaps."""
         links, k = self.links, int(labels.max()) + 1
 
+        self.workers.spend(len(links.neighbor) / 4 + k * k)
+
         def count(share: slice) -> Array:
             cells = np.zeros((k, links.degree.shape[1] * k, links.value.shape[1]))
             count_links(rows_of(links, share), labels, labels[share], cells)

@@ -1,4 +1,7 @@
-"""The nested code's terms, in nats: of a cluster, of a group, and of a cell of the table. See docs/nested.md."""
+"""The nested code's terms, in nats: of a cluster, of a group, and of a cell of the table. See docs/nested.md.
+
+A function that takes `channels` leaves out the terms of all others. With each channel it needs its reverse.
+"""
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.kernels import inlined, kernel, subroutine
@@ -6,7 +9,7 @@ from rd_connect.models import degree_corrected
 from rd_connect.models.code import LINKS, amount_cost_of
 from rd_connect.models.degree_corrected import Crowding, crowding, repeat_saving
 from rd_connect.models.tables import SMALLEST_INTEGER, Tables, count_cost, log_factorial
-from rd_connect.partitions.nested.problem import Scheme
+from rd_connect.partitions.nested.problem import Scheme, Span
 from rd_connect.partitions.nested.totals import (
     ALL,
     CUBES,
@@ -15,6 +18,7 @@ from rd_connect.partitions.nested.totals import (
     SQUARES,
     Clusters,
     Groups,
+    is_lead,
     is_unordered,
     outside_ends,
     size_of,
@@ -56,7 +60,7 @@ def crowding_outside(groups: Groups, group: int, channel: int) -> Crowding:
 
 
 @inlined
-def cluster_terms(scheme: Scheme, clusters: Clusters, cluster: int) -> tuple[float, float, float]:
+def cluster_terms(scheme: Scheme, channels: Span, clusters: Clusters, cluster: int) -> tuple[float, float, float]:
     """Its share of the partition; which of its link ends stay inside, and how those pair up; and their amounts."""
     if size_of(clusters.members, cluster) == 0:
         return 0.0, 0.0, 0.0
@@ -64,13 +68,13 @@ def cluster_terms(scheme: Scheme, clusters: Clusters, cluster: int) -> tuple[flo
     partition, places, amounts = TOLL, 0.0, 0.0
     for stratum in range(clusters.members.shape[1]):
         partition -= log_factorial(known, clusters.members[cluster, stratum])
-    for channel in range(len(scheme.sort)):
+    for channel in scheme.listed[channels[0] : channels[1]]:
         links = clusters.inside[cluster, scheme.sort[channel], LINKS]
         if links == 0:
             continue
         places += log_factorial(known, clusters.powers[cluster, channel, 0])
         places -= log_factorial(known, outside_ends(scheme, clusters, cluster, channel))
-        if channel <= scheme.reverse[channel]:
+        if is_lead(scheme, channel):
             unordered = is_unordered(scheme, channel)
             places += degree_corrected.link_cost(known, links, unordered)
             amounts += amount_cost_of(scheme.code, clusters.inside[cluster, scheme.sort[channel]])
@@ -82,7 +86,7 @@ def cluster_terms(scheme: Scheme, clusters: Clusters, cluster: int) -> tuple[flo
 
 
 @subroutine
-def group_terms(scheme: Scheme, groups: Groups, group: int) -> tuple[float, float, float, float]:
+def group_terms(scheme: Scheme, channels: Span, groups: Groups, group: int) -> tuple[float, float, float, float]:
     """Its clusters' sizes; their inside counts; its degrees before ties; and the orders of its outside ends."""
     known, clusters = scheme.code.known, groups.clusters[group]
     if clusters == 0:
@@ -93,14 +97,14 @@ def group_terms(scheme: Scheme, groups: Groups, group: int) -> tuple[float, floa
         # Where there is one stratum, every cluster is known to have a node of it.
         free = groups.members[group, stratum] - (clusters if len(groups.present) == 1 else 0.0)
         sizes += _whole_cost(known, free) + _sharing_cost(known, free, clusters)
-    for channel in range(len(scheme.sort)):
+    for channel in scheme.listed[channels[0] : channels[1]]:
         size = groups.members[group, scheme.owner[channel]]
         if size == 0:
             continue
         ends, largest = groups.ends[group, channel, ALL], scheme.code.largest[channel]
         degrees += degree_corrected.degree_cost(known, size, ends, largest)
         places += degree_corrected.stub_cost(known, groups.ends[group, channel, OUTSIDE])
-        if channel <= scheme.reverse[channel] and groups.members[group, scheme.owner[scheme.reverse[channel]]] > 0:
+        if is_lead(scheme, channel) and groups.members[group, scheme.owner[scheme.reverse[channel]]] > 0:
             inside = groups.inside[group, scheme.sort[channel]]
             # A cluster's outside ends give its inside links too, so the smaller of the two totals is shared out.
             shared = min(inside, groups.ends[group, channel, OUTSIDE])
@@ -140,21 +144,19 @@ def empty_table_cost(scheme: Scheme, present: Array) -> float:
 
 
 @kernel
-def add_up(scheme: Scheme, clusters: Clusters, groups: Groups, parts: Array) -> float:
-    """Fill `parts`, of shape (groups, 6), with each group's share of the length. Returns `empty_table_cost`."""
+def add_up(scheme: Scheme, channels: Span, clusters: Clusters, groups: Groups, parts: Array) -> None:
+    """Fill `parts`, of shape (groups, 6), with each group's share of the length, before ties and the empty table."""
     for cluster in range(len(clusters.group)):
         own = parts[clusters.group[cluster]]
-        partition, places, amounts = cluster_terms(scheme, clusters, cluster)
+        partition, places, amounts = cluster_terms(scheme, channels, clusters, cluster)
         own[PARTITION] += partition
         own[PLACES] += places
         own[AMOUNTS] += amounts
     for group in range(len(parts)):
         own = parts[group]
-        own[SIZES], own[COUNTS], own[DEGREES], places = group_terms(scheme, groups, group)
+        own[SIZES], own[COUNTS], own[DEGREES], places = group_terms(scheme, channels, groups, group)
         own[PLACES] += places
-        for nodes in groups.histogram[group]:
-            own[DEGREES] -= degree_corrected.tie_saving(scheme.code.known, nodes)
-        for channel in range(len(scheme.sort)):
+        for channel in scheme.listed[channels[0] : channels[1]]:
             for far in range(len(parts)):
                 cell = groups.table[group, channel, far]
                 if cell[LINKS] == 0:
@@ -165,4 +167,3 @@ def add_up(scheme: Scheme, clusters: Clusters, groups: Groups, parts: Array) -> 
                 own[COUNTS] += share * counts
                 own[PLACES] += share * (places - cell_saving(scheme, groups, cell[LINKS], group, channel, far))
                 own[AMOUNTS] += share * amounts
-    return empty_table_cost(scheme, groups.present)

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.special import gammaln
 
 from rd_connect.base.arrays import Array, of_each
 from rd_connect.graphs.graph import Graph
 from rd_connect.models.code import LINKS
 from rd_connect.models.length import CodeLength
-from rd_connect.partitions.nested.code import COUNTS, PLACES
-from rd_connect.partitions.nested.evenly import even_parts
+from rd_connect.partitions.nested.code import COUNTS
+from rd_connect.partitions.nested.evenly import with_best_terms
 from rd_connect.partitions.nested.nesting import Nesting
-from rd_connect.partitions.nested.one_block import tight_places
 from rd_connect.partitions.nested.problem import NestedProblem
 from rd_connect.partitions.nested.upper import Table, plain_cost, upper_gain
 
@@ -23,13 +23,14 @@ def table_of(nesting: Nesting) -> Table:
     problem, count = nesting.problem, nesting.group_count
     outline, scheme = problem.outline, problem.scheme
     links, sorts = np.zeros((2, outline.layer_count, count, count))
-    present = nesting.groups.members[:-1] > 0
-    for channel in np.flatnonzero(problem.plain_channel % outline.directions == 0):
-        layer = problem.plain_channel[channel] // outline.directions
-        links[layer] += nesting.groups.table[:, channel, :, LINKS]
-        sorts[layer] += np.outer(present[:, scheme.owner[channel]], present[:, scheme.owner[scheme.reverse[channel]]])
+    present = (nesting.groups.members[:-1] > 0).astype(float)
+    for layer in range(outline.layer_count):
+        channels = np.flatnonzero(problem.plain_channel == layer * outline.directions)
+        links[layer] = nesting.groups.table[:, channels, :, LINKS].sum(axis=0)
+        near, far = present[:, scheme.owner[channels]], present[:, scheme.owner[scheme.reverse[channels]]]
+        sorts[layer] = sp.csr_array(near) @ far.T
     between = ~np.eye(count, dtype=bool) if outline.directed else ~np.tri(count, dtype=bool)
-    cells = layer, source, target = np.nonzero(links * between)
+    cells = of_cell, source, target = np.nonzero(links * between)
     graph = Graph(
         range(count),
         source.astype(np.int32),
@@ -37,7 +38,7 @@ def table_of(nesting: Nesting) -> Table:
         outline.directed,
         links[cells],
         counted=True,
-        layer=layer.astype(np.int32) if outline.layers else None,
+        layer=of_cell.astype(np.int32) if outline.layers else None,
         layers=outline.layers,
     )
     sharing = gammaln(links[cells] + sorts[cells]) - gammaln(links[cells] + 1) - gammaln(sorts[cells])
@@ -54,23 +55,18 @@ class Hierarchy:
     upper: Sequence[Array]
     #: Nats, in the order of `CodeLength`.
     parts: Array
-    #: False if the code without degrees is the shorter.
+    #: False if some links are stated without degrees.
     by_degree: bool = True
 
     @classmethod
     def of(cls, nesting: Nesting, upper: Sequence[Array] = (), table: Table | None = None) -> "Hierarchy":
         """`table` is `table_of(nesting)`, if that is at hand."""
-        parts = nesting.parts()
+        parts, by_degree = nesting.parts(), True
         if nesting.group_count > 1:
             parts[COUNTS] -= upper_gain(table or table_of(nesting), upper)
-        simple = nesting.problem.scheme.code.simple
-        if simple and nesting.k == 1:
-            parts[PLACES] = min(parts[PLACES], tight_places(nesting.problem))
-        if not simple or nesting.k == nesting.group_count:  # Without degrees, that would be the flat code.
-            return cls(nesting, upper, parts)
-        parts[COUNTS] += math.log(2)  # One bit says which of the two follows.
-        even = even_parts(nesting, parts)
-        return cls(nesting, upper, parts) if parts.sum() <= even.sum() else cls(nesting, upper, even, by_degree=False)
+        if nesting.problem.scheme.code.simple:
+            parts, by_degree = with_best_terms(nesting, parts)
+        return cls(nesting, upper, parts, by_degree)
 
     @classmethod
     def trivial(cls, problem: NestedProblem) -> "Hierarchy":

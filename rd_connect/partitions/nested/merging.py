@@ -8,7 +8,7 @@ from rd_connect.base.kernels import inlined, kernel, subroutine
 from rd_connect.models import degree_corrected
 from rd_connect.models.code import LINKS
 from rd_connect.partitions.nested.code import cell_saving, cell_terms, empty_table_cost, group_terms
-from rd_connect.partitions.nested.problem import Scheme
+from rd_connect.partitions.nested.problem import ANY_STRATUM, Scheme, channels_touched
 from rd_connect.partitions.nested.totals import Groups, is_unordered
 
 #: The partners whose exact cost is worked out for each group.
@@ -25,7 +25,7 @@ def _add_rows(rows: Array, one: int, other: int) -> None:
 
 @subroutine
 def _group_cost(scheme: Scheme, groups: Groups, group: int) -> float:
-    sizes, counts, degrees, places = group_terms(scheme, groups, group)
+    sizes, counts, degrees, places = group_terms(scheme, channels_touched(scheme, ANY_STRATUM), groups, group)
     for nodes in groups.histogram[group]:
         degrees -= degree_corrected.tie_saving(scheme.code.known, nodes)
     return sizes + counts + degrees + places

@@ -9,19 +9,18 @@ from scipy.special import gammaln
 from rd_connect.base.arrays import Array, consecutive, of_each
 from rd_connect.base.radix import sorting_order
 from rd_connect.models.code import LINKS
-from rd_connect.models.tables import integer_cost
+from rd_connect.models.tables import SMALLEST_INTEGER, integer_cost
 from rd_connect.partitions.nested.code import AMOUNTS, COUNTS, DEGREES, PARTITION, PLACES, add_up
-from rd_connect.partitions.nested.merging import merged, shortening_merges
+from rd_connect.partitions.nested.merging import likely_pairs, merged, rate_merges, shortening_merges
 from rd_connect.partitions.nested.options import NONE
-from rd_connect.partitions.nested.problem import NestedProblem
+from rd_connect.partitions.nested.problem import ANY_STRATUM, NestedProblem
 from rd_connect.partitions.nested.sweep import Round
 from rd_connect.partitions.nested.sweeper import Sweeper
 from rd_connect.partitions.nested.totals import OUTSIDE, Clusters, Groups, totals_of
+from rd_connect.partitions.nested.upper import plain_cost
 
 #: Smaller gains are rounding error.
 TINY = 1e-6
-#: Among more groups than this, a round of merges that gains less than this share of the code is the last.
-_MANY_GROUPS, _TRICKLE = 64, 3e-4
 #: Above so many link ends, threads first find the nodes that are worth a visit.
 _SIFTED_ENDS = 120_000
 
@@ -63,10 +62,7 @@ class Nesting:
 
     @property
     def blocks(self) -> Array:
-        """Each node's block: the part of its cluster that lies in its stratum."""
-        if self.problem.strata == 1:
-            return self.labels
-        return consecutive(self.labels * np.int64(self.problem.strata) + self.problem.links.side)
+        return self.problem.blocks_of(self.labels)
 
     def inside_entries(self) -> Array:
         """For each node, how many entries of its list lead into its own cluster."""
@@ -74,16 +70,36 @@ class Nesting:
         inside = np.repeat(self.labels, np.diff(links.start)) == self.labels.take(links.neighbor)
         return np.diff(np.r_[0, np.cumsum(inside)].take(links.start))
 
-    def shares(self) -> tuple[Array, float]:
-        """Each group's share of each part of the length, and the cost of the table if it were empty."""
-        shares = np.zeros((self.group_count, AMOUNTS + 1))
-        return shares, add_up(self.problem.scheme, self.clusters, self.groups, shares)
+    def shares(self) -> Array:
+        """Each group's share of each part of the length, but for the empty table and what no partition changes."""
+        shares = self.terms_in(self.problem.scheme.touched[ANY_STRATUM])
+        group, _, saving = self.ties()
+        shares[:, DEGREES] -= np.bincount(group, saving, self.group_count)
+        return shares
+
+    def terms_in(self, span: Array) -> Array:
+        """`shares` before ties, of the channels that the scheme lists there."""
+        terms = np.zeros((self.group_count, AMOUNTS + 1))
+        add_up(self.problem.scheme, tuple(span.tolist()), self.clusters, self.groups, terms)
+        return terms
+
+    def ties(self) -> tuple[Array, Array, Array]:
+        """Nodes of one group and one degree class need no order. Each such set's group, class and saving."""
+        group, degree_class = np.nonzero(self.groups.histogram[:-1] > 1)
+        return group, degree_class, gammaln(self.groups.histogram[group, degree_class] + 1)
+
+    @property
+    def cells(self) -> float:
+        """How many the table has. A cell between two groups is not counted again from its other row."""
+        scheme, present = self.problem.scheme, self.groups.present
+        reverse = scheme.reverse[scheme.lead]
+        near, far = present[scheme.owner[scheme.lead]], present[scheme.owner[reverse]]
+        return float(np.where(reverse == scheme.lead, near * (near + 1) / 2, near * far).sum())
 
     def parts(self) -> Array:
         """Nats, in the order of `CodeLength`."""
-        (shares, empty_table), fixed = self.shares(), self.problem.fixed
-        parts = shares.sum(axis=0)
-        parts[COUNTS] += empty_table
+        parts, fixed = self.shares().sum(axis=0), self.problem.fixed
+        parts[COUNTS] += self.cells * SMALLEST_INTEGER
         parts[PARTITION] += gammaln(self.groups.members[:-1].sum(axis=0) + 1).sum()
         parts[DEGREES] += integer_cost(self.problem.scheme.code.largest + 1).sum()
         parts[PLACES] += fixed.repeats - fixed.degree_factorials
@@ -125,17 +141,23 @@ class Nesting:
         copy.nats = math.fsum(copy.parts())
         return copy
 
-    def merge_groups(self, least: float = TINY) -> "Nesting":
-        """With every merge of groups that gains more than `least` nats."""
-        best = self
-        while (parent := shortening_merges(self.problem.scheme, best.groups, least)) is not None:
-            trial = best.with_parents(consecutive(parent))
-            if trial.nats >= best.nats:
-                break
-            gain, best = best.nats - trial.nats, trial
-            if best.group_count > _MANY_GROUPS and gain < _TRICKLE * best.nats:
-                break
-        return best
+    def with_merges(self, least: float = TINY) -> "Nesting":
+        """After one round of the merges of groups that gain more than `least` nats; or itself."""
+        parent = shortening_merges(self.problem.scheme, self.groups, least)
+        trial = self if parent is None else self.with_parents(consecutive(parent))
+        return trial if trial.nats < self.nats else self
+
+    def with_cheapest_merge(self) -> "Nesting":
+        pairs = likely_pairs(self.groups)
+        one, other = pairs[rate_merges(self.problem.scheme, self.groups, pairs).argmin()]
+        parent = np.arange(self.group_count)
+        parent[other] = one
+        return self.with_parents(consecutive(parent))
+
+    def table_nats(self) -> float:
+        """About what the counts in the table cost. Each cell stands in two rows."""
+        links = self.groups.table[..., LINKS]
+        return plain_cost(links[links > 0], 2 * self.cells) / 2
 
     def _distant_clusters(self) -> Array:
         """For each slot, the largest cluster of the group that sends the highest share of its links there."""
@@ -199,4 +221,7 @@ class Nesting:
 
 
 def _padded(array: Array, rows: int) -> Array:
-    return np.concatenate([array, np.zeros((rows, *array.shape[1:]), array.dtype)])
+    """The new rows take no memory until they are used."""
+    padded = np.zeros((len(array) + rows, *array.shape[1:]), array.dtype)
+    padded[: len(array)] = array
+    return padded

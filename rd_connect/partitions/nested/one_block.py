@@ -11,7 +11,6 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from rd_connect.base.arrays import Array
-from rd_connect.partitions.nested.problem import NestedProblem
 
 _STEPS, _DAMPING, _LONGEST_STEP = 60, 0.6, 2.0
 #: The solver stops once its entropy is within about so many nats of the least.
@@ -55,12 +54,3 @@ def log_graph_count(near: Array, far: Array | None = None) -> float:
     sharing = nodes @ (spread * odds * absence**2 / np.outer(variance + 0.5, variance + 0.5)).sum(axis=1) / 2
     tied = math.log(2 if far is None else math.sqrt(2 * math.pi * (nodes @ variance) + 1))
     return float(entropy + nodes @ _log_hit(degree, variance) + sharing + tied + _MARGIN)
-
-
-def tight_places(problem: NestedProblem) -> float:
-    """Nats to say where the links lie, given the degrees alone."""
-    degree, reverse = problem.links.degree, problem.scheme.reverse
-    return sum(
-        log_graph_count(degree[:, channel], None if reverse[channel] == channel else degree[:, reverse[channel]])
-        for channel in problem.scheme.lead.tolist()
-    )

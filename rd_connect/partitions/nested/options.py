@@ -38,21 +38,10 @@ class Options(NamedTuple):
 
 
 @inlined
-def ends_of(piece: Piece) -> float:
-    ends = 0.0
-    for channel in range(len(piece.powers)):
-        ends += piece.powers[channel, 0]
-    return ends
-
-
-@inlined
 def _rough_gain(scheme: Scheme, clusters: Clusters, piece: Piece, cluster: int, home: int, all_ends: float) -> float:
     """How much denser the piece's links to a cluster are than their degrees predict, in nats."""
-    known, links, own, ends = scheme.code.known, piece.reach[cluster], ends_of(piece), 0.0
-    for channel in range(len(scheme.sort)):
-        ends += clusters.powers[cluster, channel, 0]
-    if cluster == home:
-        ends -= own
+    known, links, own = scheme.code.known, piece.reach[cluster], piece.volume[0]
+    ends = clusters.volume[cluster] - (own if cluster == home else 0.0)
     return links * (log_whole(known, links) + all_ends - log_whole(known, own) - log_whole(known, ends))
 
 
@@ -97,7 +86,7 @@ def list_hopefuls(
 
 @inlined
 def links_mostly_away(piece: Piece, home: int) -> bool:
-    return piece.used[CLUSTERS] > 0 and 2 * piece.reach[home] < ends_of(piece)
+    return piece.used[CLUSTERS] > 0 and 2 * piece.reach[home] < piece.volume[0]
 
 
 @inlined

@@ -8,11 +8,11 @@ from rd_connect.base.arrays import Array
 from rd_connect.base.kernels import inlined, prefetch, signed, subroutine
 from rd_connect.models.code import LINKS
 from rd_connect.partitions.adjacency import Links, neighbor_label
-from rd_connect.partitions.nested.problem import Scheme
+from rd_connect.partitions.nested.problem import Scheme, Span, channels_held, channels_touched
 from rd_connect.partitions.nested.totals import Clusters, Groups, add_entry, is_unordered
 
-#: Places in `Piece.used`: how much of each list is in use.
-CLUSTERS, GROUPS, CLASSES = range(3)
+#: Places in `Piece.used`: how much of each list is in use, and the stratum whose channels are all that it changes.
+CLUSTERS, GROUPS, CLASSES, STRATUM = range(4)
 #: A cluster and its group. A cluster that is not in use may be taken to lie in any group.
 Placement = tuple[int, int]
 
@@ -20,7 +20,8 @@ Placement = tuple[int, int]
 class Piece(NamedTuple):
     """Each list says where the array after it is not zero."""
 
-    used: Array  # (3,)
+    used: Array  # (4,)
+    volume: Array  # (1,) its link ends over all channels
     members: Array  # (strata,)
     powers: Array  # (channels, 3)
     inside: Array  # (sorts, planes)
@@ -38,7 +39,8 @@ def empty_piece(clusters: Clusters, groups: Groups) -> Piece:
     (k, sorts, planes), (count, channels) = clusters.inside.shape, groups.table.shape[:2]
     classes = groups.histogram.shape[1]
     return Piece(
-        np.zeros(3, np.int64),
+        np.zeros(4, np.int64),
+        np.zeros(1),
         np.zeros(len(groups.present)),
         np.zeros((channels, 3)),
         np.zeros((sorts, planes)),
@@ -61,18 +63,26 @@ def _wipe(array: Array) -> None:
 
 
 @inlined
-def _clear(piece: Piece) -> None:
-    for cluster in piece.clusters[: piece.used[CLUSTERS]]:
-        piece.reach[cluster] = 0
-        _wipe(piece.to_cluster[cluster])
+def channels_of(scheme: Scheme, piece: Piece) -> Span:
+    return channels_touched(scheme, piece.used[STRATUM])
+
+
+@inlined
+def _clear(scheme: Scheme, piece: Piece) -> None:
+    for index in range(*channels_of(scheme, piece)):
+        channel = scheme.listed[index]
+        _wipe(piece.powers[channel])
+        _wipe(piece.inside[scheme.sort[channel]])
+        for cluster in piece.clusters[: piece.used[CLUSTERS]]:
+            piece.reach[cluster] = 0
+            _wipe(piece.to_cluster[cluster, channel])
     for slot in piece.slots[: piece.used[GROUPS]]:
         _wipe(piece.to_group[slot])
     for degree_class in piece.classes[: piece.used[CLASSES]]:
         piece.class_size[degree_class] = 0
     piece.used[CLUSTERS] = piece.used[GROUPS] = piece.used[CLASSES] = 0
     _wipe(piece.members)
-    _wipe(piece.powers)
-    _wipe(piece.inside)
+    piece.volume[0] = 0
 
 
 @inlined
@@ -94,15 +104,17 @@ def gather(
     scheme: Scheme, links: Links, labels: Array, piece_of: Array, nodes: Array, first: int, end: int, piece: Piece
 ) -> None:
     """Fill `piece` with `nodes[first:end]`, which have the same value in `piece_of`. `complete` adds the rest."""
-    _clear(piece)
+    _clear(scheme, piece)
     count, has_several = np.uint64(0), end - first > 1
     for place in range(first, end):
         node = np.uint32(nodes[place])
         if has_several and len(labels) > 1 << 16:
             _look_ahead(links, labels, piece_of, nodes, place)
         piece.members[links.side[node]] += 1
-        for channel in range(len(scheme.sort)):
-            degree = links.degree[node, channel] if scheme.owner[channel] == links.side[node] else 0.0
+        for column, index in enumerate(range(*channels_held(scheme, links.side[node]))):
+            channel = scheme.listed[index]
+            degree = links.degree[node, column]
+            piece.volume[0] += degree
             piece.powers[channel, 0] += degree
             piece.powers[channel, 1] += degree * degree
             piece.powers[channel, 2] += degree * degree * degree
@@ -123,7 +135,8 @@ def complete(scheme: Scheme, links: Links, group: Array, nodes: Array, piece: Pi
     """Add its links by group and its nodes by degree. Most pieces have nowhere to go, and need neither."""
     channels, slots = len(scheme.sort), np.uint64(0)
     for far in piece.clusters[: piece.used[CLUSTERS]]:
-        for channel in range(channels):
+        for index in range(*channels_held(scheme, piece.used[STRATUM])):
+            channel = scheme.listed[index]
             slot = np.uint32(group[far] * channels + channel)
             piece.slots[slots] = slot
             slots += np.uint64((piece.to_group[slot, LINKS] == 0) & (piece.to_cluster[far, channel, LINKS] > 0))
@@ -131,13 +144,12 @@ def complete(scheme: Scheme, links: Links, group: Array, nodes: Array, piece: Pi
                 piece.to_group[slot, plane] += piece.to_cluster[far, channel, plane]
     piece.used[GROUPS] = slots
     for node in nodes:
-        for channel in range(channels):
-            if scheme.owner[channel] == links.side[node]:
-                degree_class = links.degree_class[node, channel]
-                if piece.class_size[degree_class] == 0:
-                    piece.classes[piece.used[CLASSES]] = degree_class
-                    piece.used[CLASSES] += 1
-                piece.class_size[degree_class] += 1
+        first, end = channels_held(scheme, links.side[node])
+        for degree_class in links.degree_class[node, : end - first]:
+            if piece.class_size[degree_class] == 0:
+                piece.classes[piece.used[CLASSES]] = degree_class
+                piece.used[CLASSES] += 1
+            piece.class_size[degree_class] += 1
 
 
 @inlined

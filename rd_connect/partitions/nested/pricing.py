@@ -15,15 +15,17 @@ from rd_connect.partitions.nested.code import cluster_terms, empty_table_cost, g
 from rd_connect.partitions.nested.pieces import (
     CLASSES,
     GROUPS,
+    STRATUM,
     Piece,
     Placement,
+    channels_of,
     group_and_channel,
     links_inside,
     links_outside,
 )
 from rd_connect.partitions.nested.problem import Scheme
 from rd_connect.partitions.nested.shifting import shift_totals
-from rd_connect.partitions.nested.totals import ALL, OUTSIDE, Clusters, Groups, is_unordered, size_of
+from rd_connect.partitions.nested.totals import ALL, OUTSIDE, Clusters, Groups, is_lead, is_unordered, size_of
 
 
 class Trial(NamedTuple):
@@ -37,31 +39,41 @@ class Trial(NamedTuple):
     cells: Array
     #: The sum of each group's terms, or NaN until that is needed. Last comes that of `left`.
     group_cost: Array
+    #: For each of those, the stratum whose channels it was summed over.
+    summed_for: Array
 
     @classmethod
     def empty(cls, clusters: Clusters, groups: Groups) -> "Trial":
         *rows, table, present = groups
         left, joined = (Groups._make([*(row[:1].copy() for row in rows), table, present.copy()]) for _ in range(2))
         cluster = Clusters._make(row[:1].copy() for row in clusters)
-        return cls(cluster, left, joined, np.zeros((2, table.shape[3])), np.full(len(table) + 1, np.nan))
+        return cls(
+            cluster,
+            left,
+            joined,
+            np.zeros((2, table.shape[3])),
+            np.full(len(table) + 1, np.nan),
+            np.zeros(len(table), np.int64),
+        )
 
 
 @subroutine
-def _cluster_cost(scheme: Scheme, clusters: Clusters, cluster: int) -> float:
-    partition, places, amounts = cluster_terms(scheme, clusters, cluster)
+def _cluster_cost(scheme: Scheme, piece: Piece, clusters: Clusters, cluster: int) -> float:
+    partition, places, amounts = cluster_terms(scheme, channels_of(scheme, piece), clusters, cluster)
     return partition + places + amounts
 
 
 @inlined
-def _group_cost(scheme: Scheme, groups: Groups, group: int) -> float:
-    sizes, counts, degrees, orders = group_terms(scheme, groups, group)
+def _group_cost(scheme: Scheme, piece: Piece, groups: Groups, group: int) -> float:
+    sizes, counts, degrees, orders = group_terms(scheme, channels_of(scheme, piece), groups, group)
     return sizes + counts + degrees + orders
 
 
 @inlined
-def _known_cost(scheme: Scheme, groups: Groups, trial: Trial, group: int) -> float:
-    if np.isnan(trial.group_cost[group]):
-        trial.group_cost[group] = _group_cost(scheme, groups, group)
+def _known_cost(scheme: Scheme, piece: Piece, groups: Groups, trial: Trial, group: int) -> float:
+    if np.isnan(trial.group_cost[group]) or trial.summed_for[group] != piece.used[STRATUM]:
+        trial.summed_for[group] = piece.used[STRATUM]
+        trial.group_cost[group] = _group_cost(scheme, piece, groups, group)
     return float(trial.group_cost[group])
 
 
@@ -78,18 +90,21 @@ def _shift_change(
     shift_totals(scheme, clusters, piece, cluster, sign, trial.cluster, 0)
     founded = (size_of(trial.cluster.members, 0) > 0) - (size_of(clusters.members, cluster) > 0)
     into.clusters[0] = groups.clusters[group] + founded
+    is_new_shape = False
     for stratum in range(len(present)):
         into.members[0, stratum] = groups.members[group, stratum] + sign * piece.members[stratum]
         into.present[stratum] = present[stratum] + (into.members[0, stratum] > 0) - (groups.members[group, stratum] > 0)
-    for channel in range(len(scheme.sort)):
+        is_new_shape |= into.present[stratum] != present[stratum]
+    for index in range(*channels_of(scheme, piece)):
+        channel = scheme.listed[index]
         sort, ends = scheme.sort[channel], piece.powers[channel, 0]
         links = links_inside(scheme, piece, cluster, sort, LINKS)
         outside = ends - (2 * links if is_unordered(scheme, channel) else links)
         into.inside[0, sort] = groups.inside[group, sort] + sign * links
         into.ends[0, channel, ALL] = groups.ends[group, channel, ALL] + sign * ends
         into.ends[0, channel, OUTSIDE] = groups.ends[group, channel, OUTSIDE] + sign * outside
-    change = empty_table_cost(scheme, into.present) - empty_table_cost(scheme, present)
-    return change + _cluster_cost(scheme, trial.cluster, 0) - _cluster_cost(scheme, clusters, cluster)
+    change = empty_table_cost(scheme, into.present) - empty_table_cost(scheme, present) if is_new_shape else 0.0
+    return change + _cluster_cost(scheme, piece, trial.cluster, 0) - _cluster_cost(scheme, piece, clusters, cluster)
 
 
 @inlined
@@ -132,8 +147,10 @@ def _inner_cells_change(
     scheme: Scheme, groups: Groups, piece: Piece, trial: Trial, home: Placement, target: Placement
 ) -> float:
     change = 0.0
-    for channel in scheme.lead:
-        change += _cell_change(scheme, groups, piece, trial, home, target, channel, target[1])
+    for index in range(*channels_of(scheme, piece)):
+        channel = scheme.listed[index]
+        if is_lead(scheme, channel):
+            change += _cell_change(scheme, groups, piece, trial, home, target, channel, target[1])
     return change
 
 
@@ -159,8 +176,8 @@ def cost_at_home(
     """Beyond `cost_in_group`. It fills `trial.left`, so it comes before any `cost_at`."""
     cost = _inner_cells_change(scheme, groups, piece, trial, home, home)
     cost -= _shift_change(scheme, clusters, groups, piece, trial, home, -1.0)
-    trial.group_cost[-1] = _group_cost(scheme, trial.left, 0)
-    return cost + _known_cost(scheme, groups, trial, home[1]) - float(trial.group_cost[-1])
+    trial.group_cost[-1] = _group_cost(scheme, piece, trial.left, 0)
+    return cost + _known_cost(scheme, piece, groups, trial, home[1]) - float(trial.group_cost[-1])
 
 
 @inlined
@@ -174,5 +191,5 @@ def cost_at(
         cost += _shift_change(scheme, clusters, trial.left, piece, trial, (cluster, 0), 1.0) - trial.group_cost[-1]
     else:
         cost += _shift_change(scheme, clusters, groups, piece, trial, target, 1.0)
-        cost -= _known_cost(scheme, groups, trial, group)
-    return cost + _group_cost(scheme, trial.joined, 0)
+        cost -= _known_cost(scheme, piece, groups, trial, group)
+    return cost + _group_cost(scheme, piece, trial.joined, 0)

@@ -9,12 +9,13 @@ from rd_connect.partitions.nested.pieces import (
     GROUPS,
     Piece,
     Placement,
+    channels_of,
     group_and_channel,
     links_inside,
     links_outside,
 )
-from rd_connect.partitions.nested.problem import Scheme
-from rd_connect.partitions.nested.totals import Clusters, Groups, enlist, is_unordered
+from rd_connect.partitions.nested.problem import Scheme, Span
+from rd_connect.partitions.nested.totals import Clusters, Groups, enlist, is_lead, is_unordered
 
 
 @inlined
@@ -24,13 +25,14 @@ def shift_totals(
     """Set a row of `into` to a cluster's totals with the piece, or with a sign of -1 without it."""
     for stratum in range(len(piece.members)):
         into.members[row, stratum] = clusters.members[cluster, stratum] + sign * piece.members[stratum]
-    for channel in range(len(scheme.sort)):
+    into.volume[row] = clusters.volume[cluster] + sign * piece.volume[0]
+    for index in range(*channels_of(scheme, piece)):
+        channel = scheme.listed[index]
         for power in range(3):
-            into.powers[row, channel, power] = (
-                clusters.powers[cluster, channel, power] + sign * piece.powers[channel, power]
-            )
-    for sort in range(len(scheme.lead)):
-        for plane in range(piece.inside.shape[1]):
+            held = clusters.powers[cluster, channel, power]
+            into.powers[row, channel, power] = held + sign * piece.powers[channel, power]
+        sort = scheme.sort[channel]
+        for plane in range(piece.inside.shape[1] if is_lead(scheme, channel) else 0):
             links = links_inside(scheme, piece, cluster, sort, plane)
             into.inside[row, sort, plane] = clusters.inside[cluster, sort, plane] + sign * links
 
@@ -50,9 +52,9 @@ def _shift_cells(scheme: Scheme, groups: Groups, piece: Piece, cluster: int, gro
 def _shift(scheme: Scheme, clusters: Clusters, groups: Groups, piece: Piece, cluster: int, sign: float) -> None:
     """Put the piece into a cluster, or with a sign of -1 take it out."""
     group = clusters.group[cluster]
-    enlist(scheme, clusters, groups, cluster, -1.0)
+    enlist(scheme, channels_of(scheme, piece), clusters, groups, cluster, -1.0)
     shift_totals(scheme, clusters, piece, cluster, sign, clusters, cluster)
-    enlist(scheme, clusters, groups, cluster, 1.0)
+    enlist(scheme, channels_of(scheme, piece), clusters, groups, cluster, 1.0)
     _shift_cells(scheme, groups, piece, cluster, group, sign)
     for degree_class in piece.classes[: piece.used[CLASSES]]:
         groups.histogram[group, degree_class] += sign * piece.class_size[degree_class]
@@ -66,14 +68,14 @@ def move(scheme: Scheme, clusters: Clusters, groups: Groups, piece: Piece, home:
 
 
 @subroutine
-def rows_saving(scheme: Scheme, groups: Groups, one: int, other: int) -> float:
+def rows_saving(scheme: Scheme, channels: Span, groups: Groups, one: int, other: int) -> float:
     """The savings of all cells of two groups, which may be the same."""
     if not scheme.code.simple:
         return 0.0
     total = 0.0
     for turn in range(1 if one == other else 2):
         group = other if turn else one
-        for channel in range(len(scheme.sort)):
+        for channel in scheme.listed[channels[0] : channels[1]]:
             near, row = crowding_outside(groups, group, channel), groups.table[group, channel]
             # Skipping the empty cells would take longer than their sums do.
             for far in range(len(row) if near[0] else 0):

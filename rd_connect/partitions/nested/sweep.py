@@ -10,15 +10,14 @@ from rd_connect.partitions.nested.options import (
     FRESH,
     NONE,
     Options,
-    ends_of,
     links_mostly_away,
     list_hopefuls,
     list_neighbours,
     list_others,
 )
-from rd_connect.partitions.nested.pieces import Piece, Placement, complete, gather
+from rd_connect.partitions.nested.pieces import STRATUM, Piece, Placement, channels_of, complete, gather
 from rd_connect.partitions.nested.pricing import Trial, cost_at, cost_at_home, cost_in_group
-from rd_connect.partitions.nested.problem import Scheme
+from rd_connect.partitions.nested.problem import ANY_STRATUM, Scheme
 from rd_connect.partitions.nested.shifting import move, rows_saving
 from rd_connect.partitions.nested.totals import Clusters, Groups, size_of
 
@@ -97,9 +96,9 @@ def _move_if(
 
     The savings take whole rows of the table, so only the best option is checked against them.
     """
-    cost += rows_saving(scheme, groups, home[1], target[1])
+    cost += rows_saving(scheme, channels_of(scheme, piece), groups, home[1], target[1])
     move(scheme, clusters, groups, piece, home, target)
-    cost -= rows_saving(scheme, groups, home[1], target[1])
+    cost -= rows_saving(scheme, channels_of(scheme, piece), groups, home[1], target[1])
     if cost >= limit:
         move(scheme, clusters, groups, piece, target, home)
     return cost
@@ -135,6 +134,9 @@ def sweep_pieces(
             continue
         home, stayed = signed(labels[nodes[0]]), index
         gather(scheme, links, labels, sweep.piece_of, sweep.nodes, sweep.bounds[index], sweep.bounds[index + 1], piece)
+        # The number of a group's clusters is part of all its channels' terms.
+        keeps_clusters = not sweep.may_found and size_of(clusters.members, home) > 1
+        piece.used[STRATUM] = signed(links.side[nodes[0]]) if keeps_clusters else ANY_STRATUM
         neighbours = list_neighbours(scheme, clusters, piece, home, all_ends, options)
         sweep.rival[index] = options.cluster[0] if neighbours else NONE
         count = list_hopefuls(scheme, clusters, piece, home, all_ends, options, neighbours)
@@ -159,7 +161,7 @@ def sweep_pieces(
                 sweep.odds[index] += math.exp(min(-cost, 0.0))
             if cost < sweep.cost[index]:
                 target, sweep.cost[index], sweep.rival[index] = other, cost, other[0]
-        limit = -sweep.inertia - sweep.drag * ends_of(piece)
+        limit = -sweep.inertia - sweep.drag * piece.volume[0]
         if sweep.cost[index] >= limit:
             continue
 

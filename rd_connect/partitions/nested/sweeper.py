@@ -46,6 +46,7 @@ class Sweeper(NamedTuple):
     def _shares(self, sweep: Round, wanted: int) -> list[Share]:
         """They do not depend on the threads, and so neither does the rounding."""
         work = np.cumsum(((np.diff(self.problem.links.start) + _NODE_WORK) * sweep.awake).take(sweep.nodes))
+        self.problem.workers.spend(work[-1] * (2 + self.problem.links.degree.shape[1]))
         count = max(min(int(work[-1]) // _LEAST, wanted), 1 + int(work[-1]) // _MOST)
         cuts = np.searchsorted(sweep.bounds, np.searchsorted(work, np.arange(count) * int(work[-1]) // count))
         return list(itertools.pairwise(np.unique(np.r_[cuts, len(sweep.rival)]).tolist()))

@@ -8,7 +8,14 @@ from rd_connect.base.arrays import Array
 from rd_connect.base.kernels import inlined, kernel, prefetch, signed
 from rd_connect.models.code import LINKS
 from rd_connect.partitions.adjacency import Links, neighbor_label
-from rd_connect.partitions.nested.problem import NestedProblem, Scheme
+from rd_connect.partitions.nested.problem import (
+    ANY_STRATUM,
+    NestedProblem,
+    Scheme,
+    Span,
+    channels_held,
+    channels_touched,
+)
 
 #: Places in `Groups.ends`: all link ends, and those that leave their cluster. Of the latter, the expected
 #: pairs that share a node, and the expected sums of the nodes' squared and cubed numbers of them.
@@ -21,6 +28,7 @@ class Clusters(NamedTuple):
     members: Array  # (k, strata)
     powers: Array  # (k, channels, 3) sums of the degrees, of their squares and of their cubes
     inside: Array  # (k, sorts, planes)
+    volume: Array  # (k,) its link ends over all channels
     group: Array  # (k,)
 
 
@@ -43,6 +51,12 @@ def is_unordered(scheme: Scheme, channel: int | np.uint32) -> bool:
 
 
 @inlined
+def is_lead(scheme: Scheme, channel: int) -> bool:
+    """Whether this channel stands for its sort."""
+    return channel <= scheme.reverse[channel]
+
+
+@inlined
 def outside_ends(scheme: Scheme, clusters: Clusters, cluster: int, channel: int) -> float:
     inside = clusters.inside[cluster, scheme.sort[channel], LINKS]
     return clusters.powers[cluster, channel, 0] - (2 * inside if is_unordered(scheme, channel) else inside)
@@ -57,8 +71,8 @@ def size_of(members: Array, row: int) -> float:
 
 
 @inlined
-def enlist(scheme: Scheme, clusters: Clusters, groups: Groups, cluster: int, sign: float) -> None:
-    """Add a cluster's totals to its group's, or with a sign of -1 take them out."""
+def enlist(scheme: Scheme, channels: Span, clusters: Clusters, groups: Groups, cluster: int, sign: float) -> None:
+    """Add a cluster's totals in these channels to its group's, or with a sign of -1 take them out."""
     if size_of(clusters.members, cluster) == 0:
         return
     group = clusters.group[cluster]
@@ -67,9 +81,9 @@ def enlist(scheme: Scheme, clusters: Clusters, groups: Groups, cluster: int, sig
         was_present = groups.members[group, stratum] > 0
         groups.members[group, stratum] += sign * clusters.members[cluster, stratum]
         groups.present[stratum] += (groups.members[group, stratum] > 0) - was_present
-    for sort in range(len(scheme.lead)):
-        groups.inside[group, sort] += sign * clusters.inside[cluster, sort, LINKS]
-    for channel in range(len(scheme.sort)):
+    for channel in scheme.listed[channels[0] : channels[1]]:
+        if is_lead(scheme, channel):
+            groups.inside[group, scheme.sort[channel]] += sign * clusters.inside[cluster, scheme.sort[channel], LINKS]
         ends, squares = clusters.powers[cluster, channel, 0], clusters.powers[cluster, channel, 1]
         outside = outside_ends(scheme, clusters, cluster, channel)
         groups.ends[group, channel, ALL] += sign * ends
@@ -113,13 +127,14 @@ def _count_node(scheme: Scheme, links: Links, labels: Array, clusters: Clusters,
     cluster, stratum = np.uint32(labels[node]), links.side[node]
     group = clusters.group[cluster]
     clusters.members[cluster, stratum] += 1
-    for channel in range(len(scheme.sort)):
-        if scheme.owner[channel] == stratum:
-            degree = links.degree[node, channel]
-            clusters.powers[cluster, channel, 0] += degree
-            clusters.powers[cluster, channel, 1] += degree * degree
-            clusters.powers[cluster, channel, 2] += degree * degree * degree
-            groups.histogram[group, links.degree_class[node, channel]] += 1
+    for column, index in enumerate(range(*channels_held(scheme, stratum))):
+        channel = scheme.listed[index]
+        degree = links.degree[node, column]
+        clusters.volume[cluster] += degree
+        clusters.powers[cluster, channel, 0] += degree
+        clusters.powers[cluster, channel, 1] += degree * degree
+        clusters.powers[cluster, channel, 2] += degree * degree * degree
+        groups.histogram[group, links.degree_class[node, column]] += 1
     if not len(links.value) and not len(links.channel):
         _count_plain_links(links, labels, clusters, groups, node)
         return
@@ -138,18 +153,21 @@ def _count(scheme: Scheme, links: Links, labels: Array, clusters: Clusters, grou
     for node in range(len(labels)):
         soon = labels[min(node + 8, len(labels) - 1)]
         prefetch(clusters.members, soon * clusters.members.shape[1])
+        prefetch(clusters.volume, soon)
         prefetch(clusters.powers, soon * 3 * clusters.powers.shape[1])
         prefetch(clusters.inside, soon * clusters.inside.shape[1] * clusters.inside.shape[2])
         _count_node(scheme, links, labels, clusters, groups, node)
     for cluster in range(len(clusters.group)):
-        enlist(scheme, clusters, groups, cluster, 1.0)
+        enlist(scheme, channels_touched(scheme, ANY_STRATUM), clusters, groups, cluster, 1.0)
 
 
 def totals_of(problem: NestedProblem, labels: Array, group: Array) -> tuple[Clusters, Groups]:
     """`labels` has each node's cluster, and `group` each cluster's group."""
     k, count = len(group), int(group.max()) + 1
     channels, sorts, planes = len(problem.scheme.sort), len(problem.scheme.lead), problem.links.value.shape[1]
-    clusters = Clusters(np.zeros((k, problem.strata)), np.zeros((k, channels, 3)), np.zeros((k, sorts, planes)), group)
+    clusters = Clusters(
+        np.zeros((k, problem.strata)), np.zeros((k, channels, 3)), np.zeros((k, sorts, planes)), np.zeros(k), group
+    )
     groups = Groups(
         np.zeros((count + 1, problem.strata)),
         np.zeros(count + 1),
@@ -159,5 +177,6 @@ def totals_of(problem: NestedProblem, labels: Array, group: Array) -> tuple[Clus
         np.zeros((count, channels, count, planes)),
         np.zeros(problem.strata),
     )
+    problem.workers.spend(len(problem.links.neighbor) / 2 + clusters.powers.size + groups.table.size)
     _count(problem.scheme, problem.links, labels, clusters, groups)
     return clusters, groups

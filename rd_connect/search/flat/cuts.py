@@ -34,6 +34,7 @@ def _by_pattern(partition: Partition, rng: np.random.Generator, steps: int, link
         rows = empty_rows(links, int(partition.blocks.size[share].max()), int(volume[share].max()))
         find_patterns(links, entries, members, bounds[share.start : share.stop + 1], steps, rows, position)
 
+    workers.spend(volume.sum() * (1 + steps / 4))
     workers.map(find, workers.shares(volume * steps))
     return position
 
@@ -41,6 +42,11 @@ def _by_pattern(partition: Partition, rng: np.random.Generator, steps: int, link
 def by_neighbors(partition: Partition, rng: np.random.Generator, steps: int) -> Array:
     links = partition.problem.links
     return _by_pattern(partition, rng, steps, links, links.value[:, LINKS].astype(np.float32))
+
+
+def by_neighbors_patiently(partition: Partition, rng: np.random.Generator, steps: int) -> Array:
+    """Large blocks can hide a split that a few steps of the power method do not reach."""
+    return by_neighbors(partition, rng, 6 * steps)
 
 
 def by_neighbors_blocks(partition: Partition, rng: np.random.Generator, steps: int) -> Array:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rd_connect.base.arrays import Array, consecutive, of_each, restored
-from rd_connect.base.radix import sorting_order
-from rd_connect.base.workers import even_shares
+from rd_connect.base.radix import numbered_keys, sorting_order
+from rd_connect.base.workers import Workers, even_shares
 from rd_connect.models.code import LINKS
 from rd_connect.models.tables import tables
 from rd_connect.partitions.nested.code import TOLL
@@ -49,8 +49,8 @@ class Care(NamedTuple):
     stalled: float
 
 
-#: `ROUGH` will do for pieces that an exact sweep moves next.
-FULL, ROUGH = Care(3, 12, 0.998), Care(2, 1, 0.9)
+#: `HASTY` will do for pieces that an exact sweep moves next.
+FULL, HASTY = Care(3, 12, 0.998), Care(2, 1, 0.9)
 
 
 def _nodes_of(problem: NestedProblem) -> Pieces:
@@ -82,16 +82,17 @@ class _Clustering(NamedTuple):
 class Seeder:
     """Finds clusters within the groups of its nodes."""
 
-    def __init__(self, nodes: Pieces, care: Care = FULL, whole: Pieces | None = None) -> None:
+    def __init__(self, nodes: Pieces, workers: Workers, care: Care = FULL, whole: Pieces | None = None) -> None:
         """Prices are those of `whole`, if the nodes have only some of its links."""
         self._nodes, self._care, self._whole = nodes, care, _totals_by_group(whole or nodes)
-        #: The share of the nodes that moved in the last sweep. If it is small, another round finds little.
-        self.unrest = 1.0
+        self._workers = workers
+        #: Whether hardly a node moved in the last sweep, so that another round would find little.
+        self.is_at_rest = False
 
     @classmethod
     def of(cls, problem: NestedProblem) -> "Seeder":
         """With all nodes in one group."""
-        return cls(_nodes_of(problem))
+        return cls(_nodes_of(problem), problem.workers)
 
     def clusters(self, start: Array | None = None) -> Array:
         """Each node's cluster, from single nodes or from earlier clusters."""
@@ -99,6 +100,11 @@ class Seeder:
             return self._improved(self._nodes, _Clustering.singles(self._nodes), refine=False).labels
         first = _Clustering(start.astype(np.int32), contracted(self._nodes, start.astype(np.int32)).totals)
         return self._improved(self._nodes, first, refine=True).labels
+
+    def has_grip(self, labels: Array) -> bool:
+        """In a very dense graph one link is too common to join two nodes, and those left alone hold most links."""
+        ends = self._nodes.totals[:, ENDS]
+        return bool(ends[np.bincount(labels).take(labels) == 1].sum() <= 0.8 * ends.sum())
 
     def fine_clusters(self) -> Array:
         """Smaller ones than `clusters` gives."""
@@ -144,7 +150,8 @@ class Seeder:
         totals = np.concatenate([start.totals, np.zeros((spare, COST + 1))])
         within = np.empty(0, np.int32) if fence is None else fence
         moves = move_pieces(tables(), pieces, prices, labels, totals, within, Room.of(pieces, totals, count), passes)
-        self.unrest = moves / len(labels)
+        self.is_at_rest = moves < 0.01 * len(labels)
+        self._workers.spend(2 * len(pieces.neighbor) + 8 * (moves + len(labels)))
         return _Clustering(consecutive(labels), totals[totals[:, NODES] > 0])
 
     def _improved(self, pieces: Pieces, start: _Clustering, refine: bool, surcharge: float = 0.0) -> _Clustering:
@@ -171,10 +178,14 @@ def clusters_within(problem: NestedProblem, groups: Array, care: Care = FULL, st
     """Each node's cluster within its group, from single nodes or from earlier clusters. Threads share the groups."""
     nodes, (order, rank, bounds) = _nodes_of(problem)._replace(group=groups.astype(np.int32)), _lined_up(groups)
 
+    if start is not None:
+        start = numbered_keys(start * np.int64(len(bounds)) + groups)[1]
+
     def seeded(share: slice) -> Array:
         own = kept_within(nodes, order, rank, bounds[share.start : share.stop + 1])
-        first = None if start is None else consecutive(start.take(order[bounds[share.start] : bounds[share.stop]]))
-        return Seeder(own._replace(group=own.group - np.int32(share.start)), care).clusters(first)
+        members = order[bounds[share.start] : bounds[share.stop]]
+        first = None if start is None else consecutive(start.take(members))
+        return Seeder(own._replace(group=own.group - np.int32(share.start)), problem.workers, care).clusters(first)
 
     entries = len(nodes.neighbor)
     count = min(2 ** int(math.log2(max(entries // _SHARE, 1))), _MOST_SHARES)
@@ -186,4 +197,4 @@ def clusters_within(problem: NestedProblem, groups: Array, care: Care = FULL, st
 def parts_of(problem: NestedProblem, clusters: Array) -> Array:
     """Each node's part of its cluster. Two groups may have become one, and then no single move parts them."""
     nodes, (order, rank, bounds) = _nodes_of(problem), _lined_up(clusters)
-    return Seeder(kept_within(nodes, order, rank, bounds), whole=nodes).fine_clusters().take(rank)
+    return Seeder(kept_within(nodes, order, rank, bounds), problem.workers, whole=nodes).fine_clusters().take(rank)

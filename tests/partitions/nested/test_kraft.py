@@ -11,9 +11,8 @@ from rd_connect.base.workers import Workers
 from rd_connect.graphs.graph import Graph
 from rd_connect.models.codings import Coding
 from rd_connect.models.observations import Treatment
-from rd_connect.partitions.nested.code import PLACES
-from rd_connect.partitions.nested.evenly import even_parts
-from rd_connect.partitions.nested.hierarchy import Hierarchy
+from rd_connect.partitions.nested.code import DEGREES, PLACES
+from rd_connect.partitions.nested.evenly import degree_terms, even_terms, with_best_terms
 from rd_connect.partitions.nested.nesting import Nesting
 from rd_connect.partitions.nested.one_block import log_graph_count
 from rd_connect.partitions.nested.upper import Table, upper_gain
@@ -51,6 +50,22 @@ def problem_and_order(graph):
     return *prepared.nested.values(), prepared.order
 
 
+def code_words(nesting):
+    """The length for each choice of the sorts that go without degrees, with the word that names the choice."""
+    if not nesting.problem.scheme.code.simple:
+        return [nesting.nats]
+    terms = np.stack([degree_terms(nesting).sum(axis=1), even_terms(nesting).sum(axis=1)])
+    sorts, rest = terms.shape[1], nesting.nats - nesting.parts()[[DEGREES, PLACES]].sum()
+    words = [
+        rest + terms[choice, np.arange(sorts)].sum() + math.log((sorts + 1) * math.comb(sorts, sum(choice)))
+        for choice in product((0, 1), repeat=sorts)
+    ]
+    assert with_best_terms(nesting, nesting.parts())[0].sum() == pytest.approx(min(words))
+    if nesting.k > 1:
+        assert rest + terms[0].sum() == pytest.approx(nesting.nats)
+    return words
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_kraft(family):
     n = FAMILIES[family][0]
@@ -59,11 +74,7 @@ def test_kraft(family):
     for graph in all_graphs(*FAMILIES[family]):
         problem, order = problem_and_order(graph)
         for nesting in (Nesting.of(problem, own[order], group[order]) for own, group in ways):
-            lengths = [nesting.nats]
-            if problem.scheme.code.simple and nesting.k > nesting.group_count:
-                lengths.append(even_parts(nesting, nesting.parts()).sum())
-            total += np.exp(-np.array(lengths)).mean()
-        total += math.exp(-Hierarchy.trivial(problem).nats)
+            total += sum(math.exp(-nats) for nats in code_words(nesting))
     assert 0 < total <= 1
 
 
@@ -96,7 +107,7 @@ def test_without_degrees_the_links_are_a_complete_code_given_the_counts(family):
         problem, order = problem_and_order(graph)
         nesting = Nesting.of(problem, labels[order], groups[order])
         known = problem.plain_channel.tobytes(), nesting.clusters.inside.tobytes(), nesting.groups.table.tobytes()
-        totals[known] += math.exp(-even_parts(nesting, nesting.parts())[PLACES])
+        totals[known] += math.exp(-even_terms(nesting)[:, PLACES].sum())
     assert list(totals.values()) == pytest.approx([1] * len(totals))
 
 
