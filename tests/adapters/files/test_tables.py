@@ -247,3 +247,8 @@ def test_an_unknown_type_is_pointed_out_if_direction_would_matter(path):
     text = "Source,Target,Type\na,b,Suunnattu\nb,c,Suunnattu\n"
     assert len(read(path, text).notes) == 1
     assert "--directed" in read(path, text + "b,a,Suunnattu\n").notes[1]
+
+
+@pytest.mark.parametrize("types", [("directed", "acted"), ("Gericht", "Zutat"), ("Oriental", "Oriental")])
+def test_a_type_of_link_is_no_direction(types, path):
+    assert not read(path, "source,target,type\na,x,{}\nb,x,{}\n".format(*types)).directed

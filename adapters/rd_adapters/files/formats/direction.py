@@ -14,7 +14,8 @@ from rd_connect.toolkit import option
 _TYPE = re.compile(r"(?i)typ|type|tipo|тип|类型|類型|タイプ")
 _DIRECTION = re.compile(
     r"(?i)(?P<no>(?:un|non?|não|not|on|nie|ne|не)[ -]?)?"
-    r"(?:directed|gerichtet|gericht|orient[éea]\w*|dirig[éi]\w*|direcionad[oa]|skierowan\w|ориентирован\w*)"
+    r"(?:directed|gerichtet|gericht|orient(?:ée?|ed|a[dt][oa])|dirig(?:ée?|id[oa])|direcionad[oa]"
+    r"|skierowan\w|ориентирован\w*)"
     r"|(?:有|(?P<none>[无無]))向的?"
 )
 
@@ -29,9 +30,13 @@ def _type_columns(table: Table) -> list[int]:
 
 
 def declared_direction(table: Table) -> tuple[int, bool] | None:
-    """The column, and what its first row says."""
-    said = ((index, _says_directed(table.column(index)[0])) for index in _type_columns(table))
-    return next(((index, directed) for index, directed in said if directed is not None), None)
+    """The column, and what its first row says. Beside `acted`, `directed` is a type of link."""
+    for index in _type_columns(table):
+        words = [cell for cell in table.column(index) if cell.lower() not in ("", "mutual", "mixed")]
+        said = list(map(_says_directed, words))
+        if said and said.count(None) < len(said) / 10:
+            return index, next(directed for directed in said if directed is not None)
+    return None
 
 
 def unknown_type_notes(table: Table, columns: Columns) -> list[str]:
