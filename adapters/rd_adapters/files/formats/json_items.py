@@ -49,7 +49,9 @@ def _values(content: Content) -> Iterator[Any]:
             if re.search(r"\\u[dD][89a-fA-F]", text[blanks.end() : position]):  # Half of a pair is no character.
                 json.dumps(value, ensure_ascii=False).encode()
         except ValueError as error:
-            raise InputError(f"{content.name} is not valid JSON ({error}). Correct it, or export it again.") from None
+            raise InputError(
+                f"{content.name} is not valid JSON ({error}). Correct it, or, if it is a table, give --format edges."
+            ) from None
         yield value
 
 
