@@ -14,9 +14,9 @@ from rd_connect.base.options import BY_DEGREE, MODELS, check_choice, parse, pars
 from rd_connect.base.plugins import adapter_function, required_function
 from rd_connect.decomposition import Decomposition, record_of, unwrapped, with_records
 from rd_connect.graphs.graph import Graph
-from rd_connect.graphs.sources.reading import matrix_reading, read_graph, read_matrix
+from rd_connect.graphs.sources.reading import read_graph
 from rd_connect.methods.assembly import assemble, recorded_options
-from rd_connect.methods.pipeline import fit_edges, fit_source
+from rd_connect.methods.pipeline import fit_source
 from rd_connect.methods.previous import previous_for
 from rd_connect.models.codings import codings_for, shortest_length
 from rd_connect.models.length import CodeLength
@@ -48,6 +48,8 @@ def decompose(graph: object, **options: Any) -> Decomposition:
         attributes: names of node attributes to describe the blocks by.
         kind: the node attribute with each node's kind, or the kinds themselves. No block mixes kinds.
         communities: "blocks" for groups of whole blocks, or "nodes" to let single nodes move too.
+        max_community_size: cut communities until none has more nodes.
+        stability: True to also measure how well each block and community survives other fits.
         regularity: True to also measure how random-like each pair of blocks is.
         directed: by default what the source says, else False.
         bipartite: separate partitions for sources and targets.
@@ -81,8 +83,7 @@ def decompose_matrix(
     [20, 20, 30, 30]
     """
     reading, fitting = parse(with_records(options) | {"k": k})
-    reading = matrix_reading(reading)
-    return Decomposition(fit_edges(read_matrix(matrix, reading), reading, fitting, matrix=True).result)
+    return Decomposition(fit_source(matrix, reading, fitting, matrix=True).result)
 
 
 def decompose_distances(distances: object, k: int | None = None, **options: Any) -> Decomposition:

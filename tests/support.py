@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 
 import rd_connect as rd
 from rd_connect.decomposition import record_of
-from rd_connect.explain import findings as sentences
+from rd_connect.explain import verdict as sentences
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = Path(sys.executable).with_name("rd-connect")
@@ -78,8 +78,8 @@ def assert_same_result(one, other):
     assert list(one.layer_counts) == list(other.layer_counts)
 
 
-def findings(result):
-    return sentences.findings(record_of(result))
+def verdict(result):
+    return sentences.verdict(record_of(result))
 
 
 def from_pairs(pairs, n):

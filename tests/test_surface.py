@@ -3,11 +3,14 @@
 import dataclasses
 import inspect
 import json
+import pkgutil
+from importlib import import_module
 
 import networkx as nx
 
 import rd_connect as rd
 from rd_adapters import files, igraph, neo4j, networkx
+from rd_connect import toolkit
 from rd_connect.base.options import Fitting, Reading
 from rd_connect.cli import group
 from tests.support import ROOT
@@ -46,6 +49,11 @@ def surface():
 def test_the_surface_is_as_pinned():
     """Add to surface.json what is new. Whatever it holds already must stay."""
     assert surface() == json.loads((ROOT / "tests" / "surface.json").read_text())
+
+
+def test_the_toolkit_stays_small():
+    parts = [import_module(f"{toolkit.__name__}.{part.name}") for part in pkgutil.iter_modules(toolkit.__path__)]
+    assert sum(len(module.__all__) for module in (toolkit, *parts)) <= 60
 
 
 def test_a_result_folder_of_format_1_opens_whole():

@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 
 from rd_adapters.columns import BY_NAMES, choose_columns, labels_a_square, named_ends
 from rd_adapters.plausibility import ROWS, Origin, checked
-from rd_connect.toolkit import InputError, Reading
-from rd_connect.toolkit.reading import Array, EdgeList, as_weights, no_layer, not_an_entry, read_array
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading
+from rd_connect.toolkit.reading import Array, as_weights, read_array, refusals
 
 
 def is_numeric(kind: Any) -> bool:
@@ -84,7 +85,7 @@ def _matrix(table: Any, reading: Reading, rows: list[Any] | None) -> EdgeList:
     values = np.empty(entries.shape)
     for index, (name, column) in enumerate(zip(entries.column_names, entries.columns, strict=True)):
         if not is_numeric(column.type) and len(filled := column.drop_null()):
-            raise not_an_entry(f"column {name!r}", filled[0].as_py())
+            raise refusals.not_an_entry(f"column {name!r}", filled[0].as_py())
         values[:, index] = _floats(column)
     return read_array(values, reading, rows, entries.column_names if reading.bipartite else rows)
 
@@ -111,7 +112,7 @@ def read_edges(frame: Any, reading: Reading) -> EdgeList:
     if columns.layer is not None:
         layer = _names(table, columns.layer).dictionary_encode()
         if layer.null_count:
-            raise no_layer(locate(pc.index(layer.is_null(), True).as_py()))
+            raise refusals.no_layer(locate(pc.index(layer.is_null(), True).as_py()))
         edges = replace(edges, layer=layer.indices.to_numpy(), layers=list(map(str, layer.dictionary.to_pylist())))
     origin = Origin(
         "the table", names, numeric, True, columns, lambda index: text_cells(table.column(index)[:ROWS]), BY_NAMES

@@ -5,8 +5,9 @@ import re
 from collections.abc import Collection, Hashable, Sequence
 from typing import NamedTuple
 
-from rd_connect.toolkit import InputError, Reading, option
-from rd_connect.toolkit.reading import unused_weight_note
+from rd_connect import InputError
+from rd_connect.toolkit import Reading, option
+from rd_connect.toolkit.reading import refusals
 
 #: Names that say who acts on whom.
 _ONE_WAY_ENDS = (
@@ -201,7 +202,7 @@ def choose_columns(
     likely = _weight(names, [index for index in range(len(names)) if index not in chosen], numeric, headed)
     if reading.weight is True:
         weight = position_of("weight", names, table) if likely is None else likely
-    notes = [unused_weight_note(names[likely])] if reading.weight is None and likely is not None else []
+    notes = [refusals.unused_weight_note(names[likely])] if reading.weight is None and likely is not None else []
     if reading.directed is None and not reading.bipartite:
         notes += direction_notes(names[source], names[target])
     return Columns(source, target, weight, layer, tuple(notes))

@@ -13,8 +13,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
-from rd_connect.toolkit import OptionError, RDError
-from rd_connect.toolkit.streams import ANOTHER_FOLDER
+from rd_connect import OptionError, RDError
+from rd_connect.toolkit.reading import refusals
 
 __all__: list[str] = []
 
@@ -136,5 +136,7 @@ def cluster(wanted: Any, threads: int, folder: Path) -> Iterator[_Runner]:
         with _connected(client):
             shared = all(client.run(folder.is_dir).values())
         if not shared:
-            raise RDError(f"The Dask workers cannot see {folder.parent}. All machines must share it: {ANOTHER_FOLDER}.")
+            raise RDError(
+                f"The Dask workers cannot see {folder.parent}. All machines must share it: {refusals.ANOTHER_FOLDER}."
+            )
         yield _Runner(client)

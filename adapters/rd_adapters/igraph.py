@@ -8,19 +8,10 @@ from typing import Any
 import numpy as np
 
 import rd_connect as rd
-from rd_connect.toolkit import InputError, OptionError, Reading, parse
-from rd_connect.toolkit.reading import (
-    Array,
-    EdgeList,
-    Indices,
-    as_weights,
-    attribute_values,
-    matched_properties,
-    no_attribute,
-    node_attributes,
-    refuse_direction,
-)
-from rd_connect.toolkit.writing import flat_block_records, link_columns, record_of
+from rd_connect import EdgeList, InputError, OptionError
+from rd_connect.toolkit import Reading, parse
+from rd_connect.toolkit.reading import Array, Indices, as_weights, attribute_values, node_attributes, refusals
+from rd_connect.toolkit.writing import block_records, link_arrays, matched_properties, record_of
 
 try:
     import igraph
@@ -65,7 +56,7 @@ def _nodes(graph: Any) -> Sequence[Hashable]:
 
 def read_edges(graph: Any, reading: Reading) -> EdgeList:
     if not graph.is_directed():
-        refuse_direction(reading, "graph.as_directed()")
+        refusals.refuse_direction(reading, "graph.as_directed()")
     ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
     side = _sides(graph) if reading.bipartite else None
     attributes = node_attributes(reading, graph.vs.attributes(), lambda name: graph.vs[name])
@@ -80,7 +71,7 @@ def read_partition(graph: Any, given: Any) -> Any:
     """As everywhere in igraph, lists of whole numbers hold vertex indices, whatever the names are."""
     if isinstance(given, str):
         if given not in graph.vs.attributes():
-            raise no_attribute(given, graph.vs.attributes())
+            raise refusals.no_attribute(given, graph.vs.attributes())
         return graph.vs[given]
     if isinstance(given, igraph.VertexDendrogram):
         return given.as_clustering()
@@ -109,7 +100,8 @@ def annotate(graph: Any, result: rd.Decomposition) -> None:
 
 def reduced_graph(graph: Any, result: rd.Decomposition, level: int = 0) -> Any:
     record = record_of(result)
-    blocks, links = flat_block_records(record, level), link_columns(record, level)
+    blocks = block_records(record, level, flat=True)
+    links = {name: column.tolist() for name, column in link_arrays(record, level).items()}
     vertex = {block[record.tier(level).key]: index for index, block in enumerate(blocks)}
     return igraph.Graph(
         len(blocks),

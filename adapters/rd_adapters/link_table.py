@@ -9,7 +9,8 @@ from typing import Any
 
 import click
 
-from rd_connect.toolkit import OptionError, plural
+from rd_connect import OptionError
+from rd_connect.toolkit import plural
 from rd_connect.toolkit.commands import printable
 from rd_connect.toolkit.links import Listing
 from rd_connect.toolkit.writing import check_file_target, write_csv, write_file

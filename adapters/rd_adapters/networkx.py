@@ -8,17 +8,10 @@ import networkx as nx
 import numpy as np
 
 import rd_connect as rd
-from rd_connect.toolkit import InputError, Reading
-from rd_connect.toolkit.reading import (
-    Array,
-    EdgeList,
-    attribute_values,
-    matched_properties,
-    no_attribute,
-    node_attributes,
-    refuse_direction,
-)
-from rd_connect.toolkit.writing import Result, flat_block_records, link_records, record_of
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading
+from rd_connect.toolkit.reading import Array, attribute_values, node_attributes, refusals
+from rd_connect.toolkit.writing import Result, block_records, link_arrays, matched_properties, record_of
 
 __all__ = ["rd_communities"]
 
@@ -47,7 +40,7 @@ def rd_communities(G: Any, weight: Hashable | None = None, seed: Any = None, **o
 
 def read_edges(graph: Any, reading: Reading) -> EdgeList:
     if not graph.is_directed():
-        refuse_direction(reading, "graph.to_directed()")
+        refusals.refuse_direction(reading, "graph.to_directed()")
     nodes = list(graph)
     index = {node: position for position, node in enumerate(nodes)}
     rows = list(graph.edges(data=True))
@@ -73,7 +66,7 @@ def read_partition(graph: Any, given: Any) -> Any:
     if not isinstance(given, str):
         return given
     if given not in _attribute_names(graph):
-        raise no_attribute(given, _attribute_names(graph))
+        raise refusals.no_attribute(given, _attribute_names(graph))
     return dict(zip(graph, _node_values(graph, given), strict=True))
 
 
@@ -105,8 +98,12 @@ def reduced_graph(graph: Any, result: rd.Decomposition, level: int = 0) -> Any:
 def graph_of_blocks(result: Result, level: int = 0) -> Any:
     plain, layered = (nx.DiGraph, nx.MultiDiGraph) if result.directed else (nx.Graph, nx.MultiGraph)
     reduced = layered() if result.reduced.layers else plain()
-    reduced.add_nodes_from((record[result.tier(level).key], record) for record in flat_block_records(result, level))
-    for link in link_records(result, level):
+    reduced.add_nodes_from(
+        (record[result.tier(level).key], record) for record in block_records(result, level, flat=True)
+    )
+    links = link_arrays(result, level)
+    for row in zip(*(column.tolist() for column in links.values()), strict=True):
+        link = dict(zip(links, row, strict=True))
         ends = link.pop("source"), link.pop("target")
         reduced.add_edge(*ends, *([link["layer"]] if result.reduced.layers else []), **link)
     return reduced

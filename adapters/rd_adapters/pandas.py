@@ -9,8 +9,9 @@ import scipy.sparse as sp
 
 from rd_adapters.columns import BY_NAMES, Columns, choose_columns, labels_a_square, listed, named_ends
 from rd_adapters.plausibility import ROWS, Origin, checked
-from rd_connect.toolkit import InputError, Reading
-from rd_connect.toolkit.reading import EdgeList, as_weights, no_layer, read_array
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading
+from rd_connect.toolkit.reading import as_weights, read_array, refusals
 
 
 def _values(frame: Any) -> Any:
@@ -145,7 +146,7 @@ def read_edges(frame: Any, reading: Reading) -> EdgeList:
     if columns.layer is not None:
         layer, layers = pd.factorize(frame.iloc[:, columns.layer])
         if (layer < 0).any():
-            raise no_layer(locate(int(layer.argmin())))
+            raise refusals.no_layer(locate(int(layer.argmin())))
         distinct, merged = np.unique([str(name) for name in layers], return_inverse=True)
         edges = replace(edges, layer=merged[layer], layers=distinct.tolist())
     return checked(_origin(frame, columns), edges)

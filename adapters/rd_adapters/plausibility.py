@@ -14,8 +14,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rd_adapters.columns import NODE_WORDS, Columns, listed, named_ends, plain
-from rd_connect.toolkit import InputError, option
-from rd_connect.toolkit.reading import Array, EdgeList, TextNames, name_column, pair_keys
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import option
+from rd_connect.toolkit.reading import Array, TextNames
 
 #: The rows that `Origin.cells` should give, and the spare columns that are looked into.
 ROWS, _COLUMNS = 400, 50
@@ -80,7 +81,7 @@ class _Doubt(NamedTuple):
 def checked(origin: Origin, edges: EdgeList) -> EdgeList:
     """The edges, with a note for each doubt. A grave one is raised."""
     if edges.layer is not None:
-        edges = replace(edges, notes=(*edges.notes, *TextNames(name_column(edges.layers)).look_alike_notes("layers")))
+        edges = replace(edges, notes=(*edges.notes, *TextNames.of(edges.layers).look_alike_notes("layers")))
     if not len(edges.source):
         return edges
     doubts = []
@@ -148,7 +149,7 @@ def _share_of_nodes(index: int, origin: Origin, edges: EdgeList) -> float:
     """How many of a spare column's values are nodes. Under a header, a row's own ends do not count: a winner is one."""
     rows = zip(*map(origin.cells, (index, *origin.columns[:2])), strict=False)
     others = {cell for cell, *ends in rows if not origin.headed or cell not in ends}
-    nodes = pc.is_in(name_column(edges.nodes), pa.array(list(others), pa.large_string()))
+    nodes = pc.is_in(TextNames.of(edges.nodes).column, pa.array(list(others), pa.large_string()))
     return (pc.sum(nodes).as_py() or 0) / len(origin.spare[index])
 
 
@@ -287,13 +288,14 @@ def _every_pair(origin: Origin, edges: EdgeList) -> Iterator[_Doubt]:
     pairs = n * (n - 1) // 2 if (is_source & is_target).any() else sources * targets
     if min(sources, targets) < 3 or pairs < _FEW or rows < _NEARLY_ALL * pairs:
         return
-    linked = len(np.unique(pair_keys(edges.source, edges.target, False, n)[edges.source != edges.target]))
+    low, high = np.sort([edges.source, edges.target], axis=0).astype(np.int64)
+    linked = len(np.unique((low * n + high)[low != high]))
     if linked < _NEARLY_ALL * pairs:
         return
     said = {index: {value.lower() for value in values} for index, values in origin.spare.items()}
     ties = [index for index, values in said.items() if values <= _NO | _YES and values & _NO]
     if amounts := ties or [index for index in said if origin.numeric[index] and len(said[index]) > 1]:
-        once = len(np.unique(pair_keys(edges.source, edges.target, True, n))) == rows
+        once = len(np.unique(edges.source * np.int64(n) + edges.target)) == rows
         yield _Doubt(
             f"{origin.table} lists {'every' if linked == pairs else 'nearly every'} pair of nodes, so the links alone "
             f"tell nothing. If {origin.called(amounts[0])} says how they are linked, use it with "

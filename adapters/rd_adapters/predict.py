@@ -11,24 +11,16 @@ from click.core import ParameterSource
 
 from rd_adapters.files.cli.flags import file_flags, file_from, layer_flag
 from rd_adapters.neo4j.flags import connection_flags, connection_from, name_flag, selection_flags, selection_from
-from rd_connect.toolkit import Fitting, OptionError, Reading, parse
-from rd_connect.toolkit.commands import (
-    PATH,
-    Flags,
-    Status,
-    fitting_flags,
-    json_flag,
-    progress_flag,
-    reading_flags,
-    stacked,
-)
+from rd_connect import OptionError
+from rd_connect.toolkit import Fitting, Reading, parse
+from rd_connect.toolkit.commands import PATH, Flags, Output, Status, flags_of, stacked
 
 if TYPE_CHECKING:
     from rd_connect.toolkit.fitting import Graph
     from rd_connect.toolkit.links import Listing
 
 #: Shared flags that only describe blocks, and so change no link.
-_OF_BLOCKS_ALONE = ("attributes", "communities", "regularity")
+_OF_BLOCKS_ALONE = ("attributes", "communities", "max_community_size", "regularity", "stability")
 #: The links that the summary shows, if all of them went somewhere else.
 _PREVIEW = 10
 
@@ -61,11 +53,12 @@ def _from_file(path: str, flags: dict[str, Any], status: Status) -> Iterator[_So
     _refuse(_of_database, flags, "is for a graph in Neo4j. Leave out either that or the file.")
     file = file_from(path, flags)
     reading, fitting = parse(flags | {"progress": status})
-    from rd_connect.toolkit.fitting import build_graph, read_edges
+    from rd_connect.toolkit.fitting import Held, read_edges
 
     with status.shown():
         status(f"Reading {path}")
-        yield _Source(build_graph(read_edges(file, reading), reading, fitting.model), reading, fitting)
+        with Held.of(read_edges(file, reading), reading, fitting) as held:
+            yield _Source(held.graph, reading, fitting)
 
 
 @contextmanager
@@ -83,7 +76,7 @@ def _from_database(flags: dict[str, Any], status: Status) -> Iterator[_Source]:
         def write(listing: "Listing") -> str:
             return write_links(database, selected, listing, target.name)
 
-        yield _Source(selected.graph, selected.reading, fitting, selected.captions, write if writes else None)
+        yield _Source(selected.graph, selected.held.reading, fitting, selected.captions, write if writes else None)
 
 
 def _names_for(named: Sequence[str], source: _Source) -> list[Hashable]:
@@ -103,11 +96,10 @@ def _names_for(named: Sequence[str], source: _Source) -> list[Hashable]:
 @click.option("--node", "named", metavar="NAME", multiple=True, help="List --top links for this node. Repeatable.")
 @click.option("--surprising", is_flag=True, help="List the least likely links that exist instead.")
 @click.option("-o", "--output", metavar="FILE", type=PATH, help="Write the list as CSV.")
-@json_flag
-@progress_flag
+@flags_of(Output, "as_json", "progress")
 @_of_database
-@reading_flags
-@fitting_flags
+@flags_of(Reading)
+@flags_of(Fitting)
 @_of_file
 def predict(
     path: str | None,

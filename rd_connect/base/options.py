@@ -4,9 +4,9 @@ import difflib
 import inspect
 import math
 from collections.abc import Callable, Collection, Hashable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from rd_connect.base.errors import OptionError, UnknownOptionError, option
 from rd_connect.base.plugins import named_plugin
@@ -25,6 +25,30 @@ COMMUNITIES = ("blocks", "nodes")
 BlockCount = int | tuple[int | None, int | None] | None
 
 
+class Declaration(NamedTuple):
+    """All that a command and a procedure need to know of an option."""
+
+    #: Its choices; or switch, text, names, whole, number, blocks or pairs.
+    takes: str | tuple[str, ...]
+    help: str
+    metavar: str | None = None
+    #: Where these do not follow from its name.
+    flag: str | None = None
+    key: str | None = None
+    #: Whether a caller of a procedure may give it. None may that names a file or an address.
+    in_cypher: bool = True
+
+
+def declared(default: Any, takes: str | tuple[str, ...], help: str, **more: Any) -> Any:
+    """A field for an option. Its keyword, its flag and its key in the procedures all follow from this."""
+    metadata = {"declared": Declaration(takes, help, **more)}
+    return (
+        field(default_factory=default, metadata=metadata)
+        if callable(default)
+        else field(default=default, metadata=metadata)
+    )
+
+
 def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise OptionError(f"{value!r} is no {name}. Choose one of: {', '.join(choices)}.")
@@ -35,20 +59,34 @@ def check_whole(name: str, value: object, least: int = 1) -> None:
         raise OptionError(f"{name} must be a whole number from {least} up, not {value!r}.")
 
 
+def _check_switches(options: Any) -> None:
+    for own in fields(options):
+        is_switch = "declared" in own.metadata and own.metadata["declared"].takes == "switch"
+        if is_switch and getattr(options, own.name) not in (None, True, False):
+            raise OptionError(f"{own.name} must be True or False, not {getattr(options, own.name)!r}.")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     """How a source's rows become a graph."""
 
-    directed: bool | None = None
-    bipartite: bool = False
-    weight: Hashable | None = None
-    default_weight: float | None = None
-    parallel: str = "once"
-    layer: Hashable | None = None
-    #: Node attributes to describe the blocks by.
-    attributes: tuple[str, ...] = ()
-    #: The name of the node attribute with each node's kind; or the kinds themselves, in order or by node.
-    kind: Any = None
+    directed: bool | None = declared(
+        None,
+        "switch",
+        "By default what the source says, else undirected.",
+        flag="--directed/--undirected",
+        key="orientation",
+    )
+    bipartite: bool = declared(False, "switch", "Edges join two kinds of things, such as people and products.")
+    weight: Hashable | None = declared(
+        None, "text", "The column or property with the weights. Unused unless named.", key="relationshipWeightProperty"
+    )
+    default_weight: float | None = declared(None, "number", "Stands in for a missing weight.")
+    parallel: str = declared("once", PARALLEL, "Take repeated edges once, or count them.")
+    layer: Hashable | None = declared(None, "text", "The column whose values are separate layers.", in_cypher=False)
+    attributes: tuple[str, ...] = declared((), "names", "Describe blocks by this node attribute.", flag="--attribute")
+    #: In Python also the kinds themselves, in order or by node.
+    kind: Any = declared(None, "text", "The node attribute with each node's kind. No block mixes kinds.")
 
     @property
     def wanted_attributes(self) -> tuple[str, ...]:
@@ -61,9 +99,7 @@ class Reading:
         names = self.attributes or ()
         object.__setattr__(self, "attributes", (names,) if isinstance(names, str) else tuple(dict.fromkeys(names)))
         check_choice("way to treat parallel edges", self.parallel, PARALLEL)
-        for name in ("directed", "bipartite"):
-            if getattr(self, name) not in (None, True, False):
-                raise OptionError(f"{name} must be True or False, not {getattr(self, name)!r}.")
+        _check_switches(self)
         for name in ("weight", "layer"):
             if not isinstance(getattr(self, name), Hashable) or callable(getattr(self, name)):
                 raise OptionError(
@@ -92,19 +128,27 @@ class Reading:
 class Fitting:
     """How a graph's blocks are found."""
 
-    k: BlockCount = None
-    k_max: BlockCount = None
-    model: str = "auto"
-    method: str = "auto"
-    sample_size: int | None = None
-    references: int | None = None
-    previous: Any = None
-    communities: str = "blocks"
-    regularity: bool = False
-    dask: Any = None
-    effort: str = "normal"
-    seed: int = 0
-    threads: int | None = None
+    k: BlockCount = declared(None, "blocks", "Exactly K blocks, or ROWS,COLUMNS. Found by default.")
+    k_max: BlockCount = declared(None, "blocks", "At most K blocks.")
+    model: str = declared("auto", MODELS, "By default the one with the shortest code.")
+    method: str = declared("auto", METHODS, "By default chosen for the graph.")
+    sample_size: int | None = declared(None, "whole", "Nodes in the first sample of --method sampled.")
+    references: int | None = declared(None, "whole", "Reference nodes of --method distance.")
+    previous: Any = declared(
+        None, "text", "Start from this result, and keep its block numbers.", metavar="FOLDER", in_cypher=False
+    )
+    communities: str = declared(
+        "blocks", COMMUNITIES, "Form communities of whole blocks, or let single nodes move too."
+    )
+    max_community_size: int | None = declared(None, "whole", "Cut communities until none has more nodes.")
+    regularity: bool = declared(False, "switch", "Also measure how random-like each pair of blocks is.")
+    stability: bool = declared(False, "switch", "Also measure how well each block survives other fits.")
+    dask: Any = declared(
+        None, "text", "Run the passes of --method sampled on Dask.", metavar="local|ADDRESS", in_cypher=False
+    )
+    effort: str = declared("normal", EFFORTS, "How long to search.")
+    seed: int = declared(0, "whole", "Another seed may find other blocks.", key="randomSeed")
+    threads: int | None = declared(None, "whole", "All cores by default. It changes no label.", key="concurrency")
     progress: bool | Callable[[str], None] = False
 
     def __post_init__(self) -> None:
@@ -112,6 +156,10 @@ class Fitting:
         check_choice("method", self.method, METHODS)
         check_choice("way to form communities", self.communities, COMMUNITIES)
         check_choice("effort", self.effort, EFFORTS)
+        _check_switches(self)
+        check_whole("max_community_size", self.max_community_size)
+        if self.max_community_size is not None:
+            object.__setattr__(self, "communities", "nodes")
         if self.model == "nested" and self.method not in ("auto", "full"):
             raise OptionError(
                 f"The {self.method} method does not take the nested model. Use {option('method', 'full')}."
@@ -145,12 +193,12 @@ def _refuse_unknown(options: Mapping[str, Any], known: set[str]) -> None:
 
 
 def parse_reading(options: Mapping[str, Any]) -> Reading:
-    _refuse_unknown(options, {field.name for field in fields(Reading)})
+    _refuse_unknown(options, {own.name for own in fields(Reading)})
     return Reading(**options)
 
 
 def parse(options: Mapping[str, Any]) -> tuple[Reading, Fitting]:
-    reading, fitting = ({field.name for field in fields(kind)} for kind in (Reading, Fitting))
+    reading, fitting = ({own.name for own in fields(kind)} for kind in (Reading, Fitting))
     _refuse_unknown(options, reading | fitting)
     return (
         Reading(**{name: options[name] for name in reading & options.keys()}),

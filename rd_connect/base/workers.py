@@ -1,17 +1,16 @@
 """A thread pool for kernels. Work is divided so that the number of threads changes no result."""
 
 import itertools
-import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache, partial
+from functools import partial
 from typing import Self, TypeVar
 
 import numpy as np
 
-from rd_connect.base import cgroups
 from rd_connect.base.arrays import Array
+from rd_connect.base.machine import usable_cores
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -20,16 +19,6 @@ R = TypeVar("R")
 _LEAST, _MOST = 100_000, 4_000_000
 #: A call from Python, with all that prepares it, takes as long as so many visits.
 _CALL = 10_000
-
-
-@cache
-def _core_limits() -> list[int]:
-    return list(cgroups.core_limits())
-
-
-def usable_cores() -> int:
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min([allowed, *_core_limits()])
 
 
 def even_shares(work: Array, count: int) -> list[slice]:

@@ -1,13 +1,15 @@
-"""Flags that several commands share. Each has the name of its option in Python."""
+"""The flags of options, which follow from how each is declared."""
 
+import json
 import re
 from collections.abc import Callable
+from dataclasses import Field, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import click
 
-from rd_connect.base.options import COMMUNITIES, EFFORTS, METHODS, MODELS, PARALLEL, BlockCount
+from rd_connect.base.options import BlockCount, Declaration, declared
 
 Flags = Callable[[Callable[..., None]], Callable[..., None]]
 PATH = click.Path(path_type=Path)
@@ -41,59 +43,60 @@ def _single(context: click.Context, flag: click.Parameter, values: tuple[str, ..
 #: For a flag that users expect to repeat. Left alone, Click would keep only the last.
 ONCE: dict[str, Any] = {"multiple": True, "callback": _single}
 
-weight_flags: Flags = stacked(
-    click.option(
-        "--weight", metavar="NAME", **ONCE, help="The column or property with the weights. Unused unless named."
-    ),
-    click.option("--default-weight", type=float, help="Stands in for a missing weight."),
-)
 
-reading_flags: Flags = stacked(
-    click.option("--directed/--undirected", default=None, help="By default what the source says, else undirected."),
-    click.option("--bipartite", is_flag=True, help="Edges join two kinds of things, such as people and products."),
-    weight_flags,
-    click.option(
-        "--parallel", type=click.Choice(PARALLEL), default="once", help="Take repeated edges once, or count them."
-    ),
-    click.option(
-        "--attribute", "attributes", metavar="NAME", multiple=True, help="Describe blocks by this node attribute."
-    ),
-    click.option(
-        "--kind", metavar="NAME", **ONCE, help="The node attribute with each node's kind. No block mixes kinds."
-    ),
-)
+@dataclass(frozen=True)
+class Output:
+    """The flags that say what a command leaves behind."""
 
-fitting_flags: Flags = stacked(
-    click.option(
-        "--k", metavar="K", callback=_block_count, help="Exactly K blocks, or ROWS,COLUMNS. Found by default."
-    ),
-    click.option("--k-max", metavar="K", callback=_block_count, help="At most K blocks."),
-    click.option(
-        "--model", type=click.Choice(MODELS), default="auto", help="By default the one with the shortest code."
-    ),
-    click.option("--method", type=click.Choice(METHODS), default="auto", help="By default chosen by the graph's size."),
-    click.option("--sample-size", type=int, help="Nodes in the first sample of --method sampled."),
-    click.option("--references", type=int, help="Reference nodes of --method distance."),
-    click.option(
-        "--effort", type=click.Choice(EFFORTS), default="normal", show_default=True, help="How long to search."
-    ),
-    click.option(
-        "--communities",
-        type=click.Choice(COMMUNITIES),
-        default="blocks",
-        show_default=True,
-        help="Form communities of whole blocks, or let single nodes move too.",
-    ),
-    click.option("--regularity", is_flag=True, help="Also measure how random-like each pair of blocks is."),
-    click.option("--seed", type=int, default=0, show_default=True, help="Another seed may find other blocks."),
-    click.option("--threads", type=int, help="All cores by default. It changes no label."),
-)
+    output: Path | None = declared(None, "path", "Write a result folder.", metavar="FOLDER", flag="-o --output")
+    report: Path | None = declared(None, "path", "Write a report, as one HTML file.", metavar="FILE")
+    as_json: bool = declared(False, "switch", "Print one JSON object instead of the summary.", flag="--json")
+    progress: bool = declared(True, "switch", "Report progress on standard error.", flag="--progress/--no-progress")
 
-json_flag: Flags = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of the summary.")
-progress_flag: Flags = click.option("--progress/--no-progress", default=True, help="Report progress on standard error.")
-output_flags: Flags = stacked(
-    click.option("-o", "--output", metavar="FOLDER", type=PATH, help="Write a result folder."),
-    click.option("--report", metavar="FILE", type=PATH, help="Write a report, as one HTML file."),
-    json_flag,
-    progress_flag,
-)
+
+def _json_pairs(context: click.Context, flag: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
+    pairs = {}
+    for pair in given:
+        name, _, value = pair.partition("=")
+        try:
+            pairs[name.removeprefix("$")] = json.loads(value)
+        except ValueError:
+            raise click.BadParameter(
+                f"the value of {name!r} is not JSON. Write least=3, or for text 'city=\"Oslo\"'."
+            ) from None
+    return pairs
+
+
+#: Click's settings for each sort of value that an option takes.
+_TAKING: dict[str, dict[str, Any]] = {
+    "switch": {"is_flag": True},
+    "text": {"metavar": "NAME", **ONCE},
+    "names": {"metavar": "NAME", "multiple": True},
+    "whole": {"type": int},
+    "number": {"type": float},
+    "blocks": {"metavar": "K", "callback": _block_count},
+    "pairs": {"metavar": "NAME=JSON", "multiple": True, "callback": _json_pairs},
+    "path": {"type": PATH},
+}
+
+
+def _flag_of(option: Field[Any]) -> Flags:
+    own: Declaration = option.metadata["declared"]
+    settings: dict[str, Any]
+    settings = {"type": click.Choice(own.takes)} if isinstance(own.takes, tuple) else dict(_TAKING[own.takes])
+    if own.metavar:
+        settings["metavar"] = own.metavar
+    if own.takes == "switch":
+        settings["default"] = option.default
+    elif isinstance(option.default, str | int):
+        settings |= {"default": [option.default] if own.takes == "text" else option.default, "show_default": True}
+    return click.option(
+        *(own.flag or "--" + option.name.replace("_", "-")).split(), option.name, help=own.help, **settings
+    )
+
+
+def flags_of(options: Any, *names: str) -> Flags:
+    """The flags of these fields of a dataclass. Without names, of all that any source of graphs can take."""
+    known = [option for option in fields(options) if "declared" in option.metadata]
+    chosen = [own for own in known if (own.name in names if names else own.metadata["declared"].in_cypher)]
+    return stacked(*map(_flag_of, chosen))

@@ -11,7 +11,7 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import plural
 from rd_connect.cli.terminal import printable
-from rd_connect.explain.findings import findings, remarks
+from rd_connect.explain.verdict import remarks, verdict
 from rd_connect.results.grouped import highest
 from rd_connect.results.headlines import leaders_of
 from rd_connect.results.levels import Tier
@@ -140,7 +140,7 @@ def print_summary(result: Result, seconds: Mapping[str, float], said: Sequence[s
     screen = shutil.get_terminal_size(_SCREEN)
     width = max(screen.columns - 1, _NARROWEST)
     timing = "Seconds: " + ", ".join(f"{step} {spent:.2f}" for step, spent in seconds.items()) + "."
-    top, bottom = _lines(findings(result), width), _lines([*remarks(result), *said, timing], width)
+    top, bottom = _lines(verdict(result), width), _lines([*remarks(result), *said, timing], width)
     room = screen.lines - len(top) - len(bottom) - _FRAME
     lines_for_each = 2 if any(result.meaning.traits) else 1
     count = int(np.clip(room // lines_for_each, _FEWEST_ROWS, _MOST_ROWS))

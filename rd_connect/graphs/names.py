@@ -16,6 +16,10 @@ class TextNames(Sequence[str]):
     def __init__(self, column: Any) -> None:
         self.column = column.cast("large_string")
 
+    @classmethod
+    def of(cls, nodes: Sequence[Hashable]) -> "TextNames":
+        return cls(name_column(nodes))
+
     def __len__(self) -> int:
         return len(self.column)
 

@@ -18,7 +18,8 @@ from rd_connect.results.levels import Grouping
 from rd_connect.results.numbering import ancestors, by_size, continued
 from rd_connect.results.result import Provenance, Result
 
-_RECORDED = ("k", "k_max", "model", "method", "sample_size", "references", "communities", "effort", "seed")
+#: These change no label, or are no plain values.
+_UNRECORDED = ("previous", "regularity", "dask", "threads", "progress")
 
 
 def _plain(value: object) -> Any:
@@ -30,7 +31,7 @@ def _plain(value: object) -> Any:
 
 
 def recorded_options(reading: Reading, fitting: Fitting) -> dict[str, Any]:
-    chosen = vars(reading) | {name: getattr(fitting, name) for name in _RECORDED}
+    chosen = vars(reading) | {name: value for name, value in vars(fitting).items() if name not in _UNRECORDED}
     if not isinstance(reading.kind, str | None):
         chosen["kind"] = True  # A kind for each node is data, not an option.
     return {name: _plain(value) for name, value in chosen.items()}

@@ -24,7 +24,7 @@ from rd_connect.methods.previous import Previous, previous_for
 from rd_connect.methods.sampled import fit_sampled
 from rd_connect.methods.sizes import require_room, should_sample
 from rd_connect.methods.streams.spilling import stream_of_graph, stream_of_parts
-from rd_connect.methods.streams.store import Store, scratch_store
+from rd_connect.methods.streams.store import Store
 from rd_connect.methods.streams.stream import Runner, Stream
 from rd_connect.results.result import Result
 from rd_connect.search.bounds import mixed_if_needed
@@ -43,7 +43,7 @@ def _passes_on(
     fitting: Fitting, workers: Workers, scratch: str | PathLike[str] | None, spill: bool
 ) -> Iterator[tuple[Store, Runner]]:
     with ExitStack() as stack:
-        store = stack.enter_context(scratch_store(scratch)) if spill or fitting.dask is not None else Store()
+        store = stack.enter_context(Store.scratch(scratch)) if spill or fitting.dask is not None else Store()
         if fitting.dask is None:
             yield store, workers
         else:

@@ -10,8 +10,7 @@ import threading
 from contextlib import suppress
 
 from rd_connect.base.kernels import awaits_caching
-from rd_connect.base.memory import memory_limit
-from rd_connect.base.workers import usable_cores
+from rd_connect.base.machine import memory_limit, usable_cores
 from rd_connect.methods.rehearsals import flat_moves
 from rd_connect.partitions.flat.problem import count_links
 

@@ -33,7 +33,7 @@ class Previous:
     def same_options(self, options: Mapping[str, Any]) -> bool:
         if self.options is None:
             return True
-        compared = options.keys() - {"attributes", "communities"}
+        compared = options.keys() - {"attributes", "communities", "max_community_size", "stability"}
         return all(self.options.get(name) == options[name] for name in compared)
 
 

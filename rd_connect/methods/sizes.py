@@ -1,6 +1,6 @@
 """What a graph's size decides: whether it is sampled, streamed from disk, or refused."""
 
-from rd_connect.base import memory
+from rd_connect.base import machine
 from rd_connect.base.errors import option
 from rd_connect.base.options import Fitting, Reading
 
@@ -26,7 +26,7 @@ def _least_edge_bytes(reading: Reading) -> int:
 def should_sample(edges: int, reading: Reading, fitting: Fitting) -> bool:
     if fitting.method != "auto" or fitting.model == "nested" or edges <= ALWAYS_IN_FULL:
         return fitting.method == "sampled"
-    return edges * (_least_edge_bytes(reading) + _SMALL_GROUP_BYTES) > min(MOST_BYTES_IN_FULL, memory.memory_limit())
+    return edges * (_least_edge_bytes(reading) + _SMALL_GROUP_BYTES) > min(MOST_BYTES_IN_FULL, machine.memory_limit())
 
 
 def should_stream(rows: int, reading: Reading, fitting: Fitting) -> bool:
@@ -35,7 +35,7 @@ def should_stream(rows: int, reading: Reading, fitting: Fitting) -> bool:
 
 
 def require_room(edges: int, reading: Reading) -> None:
-    memory.require_memory(
+    machine.require_memory(
         _least_edge_bytes(reading) * edges,
         f"Holding {edges:,} edges",
         f"Stream them with {option('method', 'sampled')}, from Neo4j or a CSV or Parquet file.",

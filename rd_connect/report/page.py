@@ -13,7 +13,7 @@ import jinja2
 import numpy as np
 
 from rd_connect.base.safe_writing import write_file
-from rd_connect.explain.findings import findings, remarks
+from rd_connect.explain.verdict import remarks, verdict
 from rd_connect.graphs.graph import Graph
 from rd_connect.report.contents import gather
 from rd_connect.report.given import given_graph
@@ -72,7 +72,7 @@ def _overview(result: Result) -> dict[str, Any]:
     """What the notebook shows, and the report where scripts are off."""
     largest = np.argsort(-result.sizes, kind="stable")[:_NOTEBOOK_ROWS]
     return {
-        "findings": findings(result),
+        "findings": verdict(result),
         "remarks": remarks(result),
         "blocks": block_records(result, chosen=largest),
         "more": max(result.k - _NOTEBOOK_ROWS, 0),

@@ -78,3 +78,20 @@ def renumbered(result: Result, numbers: Sequence[Array], communities: Array) -> 
             meaning, node_community=communities, community=np.where(of_block < 0, meaning.community, of_block)
         ),
     )
+
+
+def carried_on(
+    result: Result, levels: Sequence[Array], communities: Array, renumber: bool
+) -> tuple[Result, list[Array]]:
+    """The result under the numbers of an earlier one, and for each level the earlier numbers that it carries on.
+
+    `levels` and `communities` have each node's earlier number, or -1. Unless `renumber`, the result keeps its own.
+    """
+    numbers, surviving = [np.arange(tier.k) for tier in result.tiers], []
+    for tier, earlier in zip(result.tiers, levels, strict=False):
+        ancestor = ancestors(result.membership_at(tier.level), earlier, tier.k)
+        if renumber:
+            numbers[tier.level] = continued(ancestor)
+        surviving.append(ancestor[ancestor == numbers[tier.level]])
+    own = result.community_membership
+    return renumbered(result, numbers, continued_labels(own, communities) if renumber else own), surviving

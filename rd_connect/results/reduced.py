@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rd_connect.base.arrays import Array
-from rd_connect.base.memory import require_memory
+from rd_connect.base.machine import require_memory
 from rd_connect.base.radix import numbered_keys
 from rd_connect.graphs.graph import Graph
 from rd_connect.models.observations import Observations

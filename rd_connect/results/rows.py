@@ -96,8 +96,8 @@ def block_columns(result: Result, level: int = 0, chosen: Array | None = None) -
     return columns
 
 
-def block_records(result: Result, level: int = 0, chosen: Array | None = None) -> list[Record]:
-    return _records(block_columns(result, level, chosen))
+def block_records(result: Result, level: int = 0, chosen: Array | None = None, flat: bool = False) -> list[Record]:
+    return _records(flat_block_columns(result, level) if flat else block_columns(result, level, chosen))
 
 
 def flat_block_columns(result: Result, level: int = 0) -> dict[str, list[Any]]:
@@ -108,10 +108,6 @@ def flat_block_columns(result: Result, level: int = 0) -> dict[str, list[Any]]:
     if "kind" in columns:
         columns["kind"] = [kind or "" for kind in columns["kind"]]
     return columns
-
-
-def flat_block_records(result: Result, level: int = 0) -> list[Record]:
-    return _records(flat_block_columns(result, level))
 
 
 def link_arrays(result: Result, level: int = 0) -> dict[str, Array]:
@@ -129,12 +125,8 @@ def link_arrays(result: Result, level: int = 0) -> dict[str, Array]:
     return columns
 
 
-def link_columns(result: Result, level: int = 0) -> dict[str, list[Any]]:
-    return {name: column.tolist() for name, column in link_arrays(result, level).items()}
-
-
 def link_records(result: Result, level: int = 0) -> list[Record]:
-    return _records(link_columns(result, level))
+    return _records({name: column.tolist() for name, column in link_arrays(result, level).items()})
 
 
 def community_sizes(result: Result) -> Array:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import InputError, OptionError, option
-from rd_connect.base.memory import require_memory
+from rd_connect.base.machine import require_memory
 from rd_connect.base.options import check_choice, check_whole
 from rd_connect.graphs.sources.building import distinct, pairs_of
 from rd_connect.results.result import Result

@@ -15,7 +15,7 @@ import rd_connect as rd
 from rd_adapters.files import File
 from rd_adapters.igraph import community_rd
 from rd_adapters.networkx import rd_communities
-from tests.support import findings
+from tests.support import verdict
 
 CLIQUES = nx.ring_of_cliques(3, 12)
 TRUTH = [node // 12 for node in CLIQUES]
@@ -125,12 +125,12 @@ def test_a_fit_takes_its_own_graph_again(rng):
 
 def test_distances_are_not_described_as_a_graph():
     result = rd.decompose_distances(nx.floyd_warshall_numpy(CLIQUES), k=3)
-    assert findings(result)[0] == "3 blocks in 36 targets, by their distances."
+    assert verdict(result)[0] == "3 blocks in 36 targets, by their distances."
     assert {role.word for role in result.roles} == {"mixed"}
 
 
 def test_the_advice_for_two_modes_splits_both():
-    assert "k=(2, 2)" in findings(rd.decompose_matrix(np.ones((5, 6))))[1]
+    assert "k=(2, 2)" in verdict(rd.decompose_matrix(np.ones((5, 6))))[1]
 
 
 def test_the_options_show_in_the_signature():

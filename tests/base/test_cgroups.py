@@ -2,7 +2,7 @@
 
 import pytest
 
-from rd_connect.base import cgroups, memory, workers
+from rd_connect.base import cgroups, machine
 
 NESTED = {
     "version 2, a service in a slice": (
@@ -44,8 +44,8 @@ def test_the_tightest_limit_on_the_way_up_holds(membership, mount, files, tmp_pa
         (tmp_path / "fs" / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / "fs" / name).write_text(text + "\n")
     monkeypatch.setattr(cgroups, "_PROCESS", tmp_path)
-    monkeypatch.setattr(workers, "_core_limits", workers._core_limits.__wrapped__)
-    assert (memory.memory_limit(), workers.usable_cores()) == (300_000_000, 1)
+    monkeypatch.setattr(machine, "_core_limits", machine._core_limits.__wrapped__)
+    assert (machine.memory_limit(), machine.usable_cores()) == (300_000_000, 1)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_what_is_left_counts_cached_files_as_free(names, prefix, tmp_path, monke
         (tmp_path / name).write_text(f"{value}\n")
     (tmp_path / "memory.stat").write_text(f"anon 600\n{prefix}active_file 100\n{prefix}inactive_file 200\n")
     monkeypatch.setattr(cgroups, "_groups", lambda controller: [tmp_path])
-    assert memory.memory_left() == 400
+    assert machine.memory_left() == 400
 
 
 def test_a_system_without_control_groups_sets_no_limit(tmp_path, monkeypatch):

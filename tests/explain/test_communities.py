@@ -6,7 +6,7 @@ import rd_connect as rd
 from rd_connect.explain import modularity
 from rd_connect.explain.modularity import Linked
 from rd_connect.explain.shuffling import shuffled
-from tests.support import findings, planted, uneven_noise, write_rows, wrong
+from tests.support import planted, uneven_noise, verdict, write_rows, wrong
 
 
 def parts(result):
@@ -40,7 +40,7 @@ def test_each_component_is_a_community_of_its_own(graph, communities):
     result = rd.decompose(graph, model="bernoulli", communities=communities)
     components = list(nx.connected_components(graph))
     assert sorted(map(sorted, parts(result))) == sorted(map(sorted, components))
-    assert not graph.edges or f"The graph has {len(components)} components" in " ".join(findings(result))
+    assert not graph.edges or f"The graph has {len(components)} components" in " ".join(verdict(result))
 
 
 def test_a_small_component_stays_whole_though_its_nodes_are_in_different_blocks():
@@ -57,8 +57,8 @@ def test_single_nodes_reach_the_best_modularity_of_the_karate_club():
     result = rd.decompose(nx.karate_club_graph(), communities="nodes")
     assert result.modularity == pytest.approx(0.4198, abs=1e-4)
     assert 0.27 < result.chance_modularity < 0.34
-    assert "on shuffled links" in findings(result)[2]
-    assert "--communities nodes" in " ".join(findings(rd.decompose(nx.karate_club_graph(), k=1)))
+    assert "on shuffled links" in verdict(result)[2]
+    assert "--communities nodes" in " ".join(verdict(rd.decompose(nx.karate_club_graph(), k=1)))
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -93,7 +93,7 @@ def test_noise_has_no_communities(sort, rng):
         graph = nx.disjoint_union_all([graph, *[nx.complete_graph(6)] * 50])
     result = rd.decompose(graph, communities="nodes", model="bernoulli", **options)
     assert len(parts(result)) == nx.number_connected_components(nx.Graph(graph))
-    assert "no split is clearly above" in findings(result)[2]
+    assert "no split is clearly above" in verdict(result)[2]
 
 
 def test_a_shuffle_keeps_degrees_and_kinds_and_repeats_no_pair(rng):
@@ -137,7 +137,7 @@ def test_a_streamed_graph_is_parted_by_component_too(directed, tmp_path):
     result = rd.decompose(path, method="sampled", directed=directed, k=3)
     assert sorted(map(len, parts(result))) == [3, 3, 12, 12, 12]
     assert result.modularity == pytest.approx(nx.community.modularity(graph, parts(result)))
-    assert "The graph has 3 components" in " ".join(findings(result))
+    assert "The graph has 3 components" in " ".join(verdict(result))
 
 
 def test_nodes_without_links_take_no_part_in_the_search_for_communities(monkeypatch):

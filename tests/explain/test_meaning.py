@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import rd_connect as rd
-from tests.support import findings, planted, uneven_noise, wrong
+from tests.support import planted, uneven_noise, verdict, wrong
 
 
 def words(sizes, densities, **options):
@@ -33,18 +33,18 @@ def test_a_hub_is_a_core_and_unlinked_nodes_are_no_community():
     result = rd.decompose(nx.les_miserables_graph())
     assert result.roles[result.labels["Valjean"]].word == "core"
     sparse = rd.decompose(nx.disjoint_union(nx.ring_of_cliques(3, 12), nx.empty_graph(30)), k=4, model="bernoulli")
-    assert findings(sparse)[2].startswith("The blocks form 3 communities")
+    assert verdict(sparse)[2].startswith("The blocks form 3 communities")
 
 
 def test_it_says_when_there_are_no_communities_or_no_blocks():
     across = rd.decompose(planted([50, 50], 0.02, 0.3)[0])
     assert set(across.community_membership) == {0}
-    assert "not communities" in " ".join(findings(across))
+    assert "not communities" in " ".join(verdict(across))
     noise = planted([100], 0.1, 0)[0]
-    assert "--k 2" in findings(rd.decompose(noise))[1]
+    assert "--k 2" in verdict(rd.decompose(noise))[1]
     forced = rd.decompose(noise, k=3)
     assert forced.bits_saved < 0
-    assert "does not support them" in findings(forced)[1]
+    assert "does not support them" in verdict(forced)[1]
 
 
 @pytest.mark.parametrize("method", ["full", "sampled"])

@@ -15,7 +15,7 @@ from rd_connect.results.numbering import renumbered
 from rd_connect.results.rows import block_records
 from tests.random_graphs import KINDS, random_edges
 from tests.results.known_blocks import result_with
-from tests.support import findings
+from tests.support import verdict
 
 
 def shop(order="Order"):
@@ -47,13 +47,13 @@ def test_sentences_and_headlines_use_kinds_and_layers():
         ("whole", "The only Product node; 100% of its links are HOLDS, from block 0 (Order)."),
     ]
     assert [block["headline"] for block in block_records(record_of(result))[2:]] == ["Customer: 0, 1", "Product: tea"]
-    assert findings(result)[1].endswith("against one block for each kind.")
+    assert verdict(result)[1].endswith("against one block for each kind.")
 
 
 def test_it_says_when_nothing_lies_beyond_the_kinds():
     result = result_with(shop(), np.repeat(range(3), [22, 40, 1]), kind="kind")
-    assert findings(result)[1].startswith("The blocks are just the kinds")
-    assert not any("confidence" in finding or "role" in finding for finding in findings(result))
+    assert verdict(result)[1].startswith("The blocks are just the kinds")
+    assert not any("confidence" in finding or "role" in finding for finding in verdict(result))
     assert set(result.community_membership) == {0}
 
 
@@ -109,7 +109,7 @@ def test_a_share_is_not_rounded_to_all_or_nothing():
 )
 def test_slight_evidence_is_not_given_as_zero(saved, start):
     result = record_of(result_with(nx.barbell_graph(5, 0), np.arange(10) // 5))
-    assert findings(rd.Decomposition(replace(result, one_block_code_length=2000, code_length=2000 - saved)))[
+    assert verdict(rd.Decomposition(replace(result, one_block_code_length=2000, code_length=2000 - saved)))[
         1
     ].startswith(start)
 
@@ -120,7 +120,7 @@ def test_small_communities_beside_a_large_one_are_counted_and_not_called_weak():
         graph.add_edges_from([*combinations(members, 2)], weight=10)
         graph.add_edge(0, members[0])
     result = result_with(graph, np.repeat(range(3), [200, 5, 7]), weight="weight", default_weight=1)
-    assert findings(result)[2] == (
+    assert verdict(result)[2] == (
         f"The blocks form 3 communities, with modularity {result.modularity:.2f}. "
         "The largest holds 94% of the linked nodes, and the other 2 have 5 to 7 nodes."
     )
@@ -141,7 +141,7 @@ def test_small_communities_beside_a_large_one_are_counted_and_not_called_weak():
 def test_a_few_tight_blocks_are_named(rings, said):
     graph = nx.disjoint_union_all([nx.cycle_graph(1000), nx.path_graph(3), *map(nx.complete_graph, rings)])
     result = result_with(graph, np.repeat(range(2 + len(rings)), [1000, 3, *rings]))
-    assert [finding for finding in findings(result) if "tightly" in finding] == said
+    assert [finding for finding in verdict(result) if "tightly" in finding] == said
 
 
 def test_a_bridge_among_kinds_gives_one_share_for_each_partner():
@@ -155,7 +155,7 @@ def test_a_bridge_among_kinds_gives_one_share_for_each_partner():
 
 
 def test_one_block_is_not_called_random():
-    sentence = findings(rd.decompose(nx.gnp_random_graph(100, 0.1, seed=1)))[1]
+    sentence = verdict(rd.decompose(nx.gnp_random_graph(100, 0.1, seed=1)))[1]
     assert "structure was strong enough to shorten the code" in sentence
     assert "random" not in sentence
 
@@ -167,7 +167,7 @@ def test_any_blocks_of_any_graph_are_explained(kind, rng):
         graph = read_graph(edges, Reading(**options))
         labels = np.unique(graph.strata.astype(int) * 10 + rng.geometric(0.4, graph.n), return_inverse=True)[1]
         result = result_with(edges, labels, communities=communities, **options)
-        for text in [*(role.sentence for role in result.roles), *findings(result)]:
+        for text in [*(role.sentence for role in result.roles), *verdict(result)]:
             assert not re.search(r"block -1|\bnan\b|\binf\b|\bNone\b|(?<!and) 0% of (its|their)", text), text
         links = sp.coo_array((np.ones(graph.edges), (graph.source, graph.target)), (graph.n, graph.n))
         component = sp.csgraph.connected_components(links, directed=False)[1]

@@ -21,8 +21,9 @@ from rd_adapters.files.formats.parquet import is_parquet, parted_parquet
 from rd_adapters.files.spelling import spelling_notes
 from rd_adapters.files.tables.chunks import BrokenQuoteError, SplitQuoteError, with_doubled_quotes
 from rd_adapters.files.tables.sample import take_sample
-from rd_connect.toolkit import InputError, OptionError, Reading
-from rd_connect.toolkit.reading import EdgeList, PartedEdges, Workers, gather
+from rd_connect import EdgeList, InputError, OptionError
+from rd_connect.toolkit import Reading
+from rd_connect.toolkit.reading import PartedEdges
 
 T = TypeVar("T")
 Source = str | os.PathLike[str] | File
@@ -175,8 +176,7 @@ def read_with(source: Source, reading: Reading, use: Callable[[EdgeList | Parted
 
 
 def _in_memory(found: EdgeList | PartedEdges) -> EdgeList:
-    with Workers() as workers:
-        return gather(found, workers) if isinstance(found, PartedEdges) else found
+    return found.gathered() if isinstance(found, PartedEdges) else found
 
 
 def read_edges(source: Source, reading: Reading) -> EdgeList:

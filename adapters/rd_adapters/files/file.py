@@ -4,7 +4,8 @@ import codecs
 import os
 from dataclasses import KW_ONLY, dataclass
 
-from rd_connect.toolkit import OptionError, check_choice, check_whole
+from rd_connect import OptionError
+from rd_connect.toolkit import check_choice, check_whole
 
 FORMATS = (
     "edges",

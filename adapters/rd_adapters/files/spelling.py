@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow.compute as pc
 
 from rd_connect.toolkit import plural
-from rd_connect.toolkit.reading import TextNames, name_column
+from rd_connect.toolkit.reading import TextNames
 
 #: Longer lists of names were not typed by anyone.
 _MOST_NAMES = 100_000
@@ -35,5 +35,5 @@ def _rounding_notes(names: Any) -> list[str]:
 def spelling_notes(nodes: Sequence[Hashable]) -> list[str]:
     if len(nodes) > _MOST_NAMES:
         return []
-    names = TextNames(name_column(nodes))
+    names = TextNames.of(nodes)
     return [*_rounding_notes(names.column), *names.look_alike_notes("nodes")]

@@ -11,10 +11,9 @@ from rd_adapters.neo4j.server.database import Database
 from rd_adapters.neo4j.stored.planning import Target
 from rd_adapters.neo4j.stored.upkeep import remove_all, status_of
 from rd_adapters.neo4j.syncing import Synced, run_sync, run_write
+from rd_connect import Decomposition, EdgeList
 from rd_connect.toolkit import Reading, parse
-from rd_connect.toolkit.fitting import with_records
-from rd_connect.toolkit.reading import EdgeList
-from rd_connect.toolkit.writing import Decomposition, record_of
+from rd_connect.toolkit.writing import record_of
 
 __all__ = ["Synced", "clean", "read", "status", "sync", "write"]
 
@@ -107,11 +106,13 @@ def sync(
         captions=as_names(caption),
         mix_labels=mix_labels,
     )
+    if isinstance(options.get("previous"), Decomposition):
+        options["previous"] = record_of(options["previous"])
     return run_sync(
         Database(driver, database),
         selection,
         Target(name, fresh, overwrite, member_links, index),
-        *parse(with_records(options)),
+        *parse(options),
         dry_run,
     )
 

@@ -9,33 +9,21 @@ import click
 
 from rd_adapters.files.cli.flags import file_flags, file_from
 from rd_adapters.neo4j.flags import connection_flags, connection_from, name_flag, selection_flags, selection_from, taken
+from rd_adapters.neo4j.stored.storing import Storing
 from rd_adapters.neo4j.wording import clean_sentence, status_lines
-from rd_connect.toolkit import Reading, parse, plural
-from rd_connect.toolkit.commands import (
-    ONCE,
-    Status,
-    fitting_flags,
-    json_flag,
-    output_flags,
-    printable,
-    progress_flag,
-    reading_flags,
-    weight_flags,
-)
+from rd_connect.toolkit import Fitting, Reading, parse, plural
+from rd_connect.toolkit.commands import ONCE, Output, Status, flags_of, printable
 
 
 @click.command()
 @connection_flags
 @selection_flags
-@name_flag
+@flags_of(Storing)
+@flags_of(Storing, "index")
 @click.option("--dry-run", is_flag=True, help="Write nothing to the database.")
-@click.option("--fresh", is_flag=True, help="Ignore the stored labels and their numbers.")
-@click.option("--overwrite", is_flag=True, help="Replace properties of this name that rd-connect did not write.")
-@click.option("--member-links", is_flag=True, help="Link each node to its block with RD_IN.")
-@click.option("--index", is_flag=True, help="Create an index on the block property.")
-@output_flags
-@reading_flags
-@fitting_flags
+@flags_of(Output)
+@flags_of(Reading)
+@flags_of(Fitting)
 def sync(
     dry_run: bool,
     output: Path | None,
@@ -102,9 +90,8 @@ def sync(
 @click.option("--type", "kind", metavar="TYPE", default="LINK", show_default=True, help="The relationships' type.")
 @click.option("--layer", metavar="NAME", **ONCE, help="Instead: the column with each relationship's type.")
 @click.option("--directed/--undirected", default=None, help="For a matrix, or a file that mixes both kinds of edges.")
-@weight_flags
-@json_flag
-@progress_flag
+@flags_of(Reading, "weight", "default_weight")
+@flags_of(Output, "as_json", "progress")
 @file_flags
 def load(path: str, label: str, kind: str, as_json: bool, progress: bool, **flags: Any) -> None:
     """Put a graph from a file into Neo4j. Loading it again adds nothing.
@@ -141,7 +128,7 @@ def load(path: str, label: str, kind: str, as_json: bool, progress: bool, **flag
 @click.command()
 @connection_flags
 @name_flag
-@json_flag
+@flags_of(Output, "as_json")
 def status(name: str, as_json: bool, **flags: Any) -> None:
     """Show what is stored in Neo4j under a name.
 
@@ -158,7 +145,7 @@ def status(name: str, as_json: bool, **flags: Any) -> None:
 @click.command()
 @connection_flags
 @name_flag
-@json_flag
+@flags_of(Output, "as_json")
 def clean(name: str, as_json: bool, **flags: Any) -> None:
     """Remove all that is stored in Neo4j under a name, and nothing else.
 

@@ -1,38 +1,20 @@
 """The flags that the commands on Neo4j share. Nothing heavy is imported here, so that `--help` is instant."""
 
-import json
 from contextlib import AbstractContextManager
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from rd_adapters.neo4j.reading.selection import Selection
-from rd_connect.toolkit.commands import ONCE, PATH, Flags, stacked
+from rd_adapters.neo4j.stored.storing import Storing
+from rd_connect.toolkit.commands import PATH, Flags, flags_of, stacked
 
 if TYPE_CHECKING:
     from rd_adapters.neo4j.server.database import Database
 
 
-def _parameters(context: click.Context, flag: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
-    parameters = {}
-    for pair in given:
-        name, _, value = pair.partition("=")
-        try:
-            parameters[name.removeprefix("$")] = json.loads(value)
-        except ValueError:
-            raise click.BadParameter(
-                f"the value of {name!r} is not JSON. Write least=3, or for text 'city=\"Oslo\"'."
-            ) from None
-    return parameters
-
-
-def _repeated(flag: str, name: str, metavar: str, help: str) -> Flags:
-    return click.option(flag, name, metavar=metavar, multiple=True, help=help)
-
-
-name_flag: Flags = click.option(
-    "--name", metavar="NAME", default="rd", show_default=True, help="Names the analysis and starts its properties."
-)
+name_flag: Flags = flags_of(Storing, "name")
 connection_flags: Flags = stacked(
     click.option("--uri", metavar="URI", help="Or NEO4J_URI. By default neo4j://localhost:7687."),
     click.option(
@@ -41,27 +23,7 @@ connection_flags: Flags = stacked(
     click.option("--database", metavar="NAME", help="Or NEO4J_DATABASE. By default the user's home database."),
     click.option("--env-file", metavar="FILE", type=PATH, help="A file with those variables, such as Aura hands out."),
 )
-selection_flags: Flags = stacked(
-    _repeated("--label", "labels", "LABEL", "Nodes with any of these labels, at both ends. By default all."),
-    _repeated("--type", "types", "TYPE", "Relationships of any of these types. By default all."),
-    _repeated("--exclude-label", "exclude_labels", "LABEL", "Leave out the nodes with this label."),
-    _repeated("--exclude-type", "exclude_types", "TYPE", "Leave out the relationships of this type."),
-    click.option("--query", metavar="CYPHER", help="Instead: a query that returns the nodes source and target."),
-    click.option(
-        "--parameter",
-        "parameters",
-        metavar="NAME=JSON",
-        multiple=True,
-        callback=_parameters,
-        help="A parameter of the query.",
-    ),
-    click.option(
-        "--id-property", metavar="NAME", **ONCE, help="A unique key, so that no other node can get a node's label."
-    ),
-    _repeated("--caption", "captions", "PROPERTY", "Show the nodes that have this property by it."),
-    click.option("--layer-by-type", is_flag=True, help="Treat each relationship type as a layer."),
-    click.option("--mix-labels", is_flag=True, help="Let a block hold nodes of several labels."),
-)
+selection_flags: Flags = flags_of(Selection)
 
 
 def taken(flags: dict[str, Any], *names: str) -> dict[str, Any]:
@@ -70,8 +32,7 @@ def taken(flags: dict[str, Any], *names: str) -> dict[str, Any]:
 
 
 def selection_from(flags: dict[str, Any]) -> Selection:
-    lists = ("labels", "types", "exclude_labels", "exclude_types", "captions")
-    return Selection.of(taken(flags, *lists, "query", "parameters", "id_property", "layer_by_type", "mix_labels"))
+    return Selection.of(taken(flags, *(own.name for own in fields(Selection) if own.name in flags)))
 
 
 def connection_from(flags: dict[str, Any]) -> AbstractContextManager["Database"]:

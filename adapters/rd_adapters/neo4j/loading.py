@@ -1,6 +1,6 @@
 """Putting an edge list into Neo4j. Everything is merged, so a load can be repeated or resumed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,9 +9,9 @@ import numpy as np
 from rd_adapters.neo4j.reading.selection import Selection, quoted
 from rd_adapters.neo4j.server.batches import in_batches
 from rd_adapters.neo4j.server.database import Database, Transaction
-from rd_connect.toolkit import InputError, Reading
-from rd_connect.toolkit.fitting import Progress
-from rd_connect.toolkit.reading import EdgeList, check_layer_count, checked_weights, distinct, pair_keys, pairs_of
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading
+from rd_connect.toolkit.reading import merged_rows
 
 
 def _created(query: str, parameters: Mapping[str, Any], transaction: Transaction) -> int:
@@ -42,15 +42,14 @@ def _properties(attributes: Mapping[str, Sequence[object]], row: int) -> dict[st
 
 
 def load_edges(
-    database: Database, edges: EdgeList, reading: Reading, label: str, kind: str, tell: Progress
+    database: Database, edges: EdgeList, reading: Reading, label: str, kind: str, tell: Callable[[str], None]
 ) -> dict[str, int]:
     """One relationship for each distinct row, as it is written; the weights of repeated rows add up."""
     types = list(edges.layers) if edges.layer is not None else [kind]
-    check_layer_count(len(types))
+    layers = merged_rows(edges, reading)
     Selection((label,), tuple(types))  # Refuses names that cannot be used, before anything is written.
-    weight = None if edges.weight is None else checked_weights(edges, edges.weight, reading.default_weight, None)
     weight_key = reading.weight if isinstance(reading.weight, str) and not reading.weight.isdigit() else "weight"
-    setting = "" if weight is None else f" SET r.{quoted(weight_key)} = $weights[row]"
+    setting = "" if edges.weight is None else f" SET r.{quoted(weight_key)} = $weights[row]"
     names, node = np.array([str(name) for name in edges.nodes], object), quoted(label)
     _ensure_key(database, label)
 
@@ -73,16 +72,12 @@ def load_edges(
         "nodes_created": sum(in_batches(len(names), merge_nodes)),
         "edges_created": 0,
     }
-    for layer, name in enumerate(types):
-        chosen = slice(None) if edges.layer is None else edges.layer == layer
-        key = pair_keys(edges.source[chosen], edges.target[chosen], True, len(names))
-        key, totals = distinct(key, None if weight is None else weight[chosen], count=False)
-        source, target = pairs_of(key, len(names))
+    for name, (source, target, totals) in zip(types, layers, strict=True):
         columns = {"sources": names[source], "targets": names[target]} | ({} if totals is None else {"weights": totals})
         query = (
             f"UNWIND range(0, size($sources) - 1) AS row MATCH (a:{node} {{id: $sources[row]}}) "
             f"MATCH (b:{node} {{id: $targets[row]}}) MERGE (a)-[r:{quoted(name)}]->(b){setting}"
         )
-        counts["edges"] += len(key)
-        counts["edges_created"] += sum(in_batches(len(key), partial(merge_links, query, columns)))
+        counts["edges"] += len(source)
+        counts["edges_created"] += sum(in_batches(len(source), partial(merge_links, query, columns)))
     return counts

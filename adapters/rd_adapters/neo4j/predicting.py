@@ -5,7 +5,8 @@ from rd_adapters.neo4j.reading.schema import schema_of
 from rd_adapters.neo4j.reading.selection import Selection
 from rd_adapters.neo4j.server.database import Database
 from rd_adapters.neo4j.stored.predictions import Listed, surprise_key, write_likely, write_surprises
-from rd_connect.toolkit import Fitting, OptionError, Reading, plural
+from rd_connect import OptionError
+from rd_connect.toolkit import Fitting, Reading, plural
 from rd_connect.toolkit.fitting import Graph
 from rd_connect.toolkit.links import Listing
 

@@ -3,7 +3,6 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
@@ -19,18 +18,15 @@ from rd_adapters.neo4j.stored.planning import Plan, Target, earlier_levels, earl
 from rd_adapters.neo4j.stored.recall import links_alike, replacement_notes, settings_of, stored_settings
 from rd_adapters.neo4j.stored.runs import Run, stored_run
 from rd_adapters.neo4j.stored.writing import Written, carry_out
-from rd_connect.toolkit import Fitting, InputError, Reading
+from rd_connect import Decomposition, InputError
+from rd_connect.toolkit import Fitting, Reading
 from rd_connect.toolkit.fitting import (
     Graph,
     Previous,
-    compile_ahead,
-    decompose_graph,
-    decompose_stream,
-    preload,
-    reporting,
+    while_reading,
 )
 from rd_connect.toolkit.reading import Array
-from rd_connect.toolkit.writing import Decomposition, Result
+from rd_connect.toolkit.writing import Result
 
 #: Under this name a result's options say how its nodes were named.
 _NODE_KEYS = "node_keys"
@@ -76,10 +72,7 @@ def fit_and_plan(
     """Writes nothing. `selected` must have been read with `target.keys`."""
     if fitting.previous is None:
         fitting = replace(fitting, previous=_stored_labels(selected, target, run))
-    if selected.stream:
-        result = decompose_stream(selected.stream, selected.reading, fitting)
-    else:
-        result = decompose_graph(selected.graph, selected.reading, fitting)
+    result = selected.held.fit(fitting)
     settings = settings_of(selected.selection, result.provenance.options, target.member_links)
     options = {**result.provenance.options, _NODE_KEYS: list(map(list, selected.keys))}
     result = replace(
@@ -104,9 +97,7 @@ def run_sync(
     """`keep` gets the result before the database changes, so that its failure changes nothing."""
     started = time.perf_counter()
     with ExitStack() as scratch:
-        with reporting(fitting.progress) as tell, ThreadPoolExecutor(1) as meanwhile:
-            compile_ahead(fitting.threads)
-            meanwhile.submit(preload)
+        with while_reading(fitting) as tell:
             tell("Reading the graph")
             run = stored_run(database, target.name)
             keys = target.keys(run, reading.bipartite)
@@ -117,7 +108,7 @@ def run_sync(
         planned = fit_and_plan(database, selected, target, run, fitting, dry_run)
     fitted = time.perf_counter()
     if keep:
-        keep(planned.result, None if selected.stream else selected.graph)
+        keep(planned.result, None if selected.held.stream else selected.graph)
     written = Written(int(planned.moved.sum()))
     if not dry_run:
         tell("Writing the labels and the reduced graph")

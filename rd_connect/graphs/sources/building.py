@@ -12,8 +12,9 @@ from rd_connect.base.radix import sort_keys
 from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.names import taken
 from rd_connect.graphs.pooling import POOL, Pooling, pool_rare
-from rd_connect.graphs.sources.edge_list import EdgeList, checked_weights, no_attribute
+from rd_connect.graphs.sources.edge_list import EdgeList, checked_weights
 from rd_connect.graphs.sources.kinds import with_kinds
+from rd_connect.graphs.sources.refusals import no_attribute
 
 MOST_LAYERS = 64
 
@@ -221,3 +222,16 @@ def with_signs(graph: Graph, used: Array) -> Graph:
     return replace(
         graph, layers=tuple(names[index] for index in used), negative=tuple(np.flatnonzero(used % 2).tolist())
     )
+
+
+def merged_rows(edges: EdgeList, reading: Reading) -> list[tuple[Array, Array, Array | None]]:
+    """For each layer its distinct rows as they are written: sources, targets, and any total weights."""
+    check_layer_count(len(edges.layers))
+    weight = None if edges.weight is None else checked_weights(edges, edges.weight, reading.default_weight, None)
+    found, n = [], len(edges.nodes)
+    for chosen in [slice(None)] if edges.layer is None else (edges.layer == own for own in range(len(edges.layers))):
+        key = pair_keys(edges.source[chosen], edges.target[chosen], True, n)
+        key, totals = distinct(key, None if weight is None else weight[chosen], count=False)
+        source, target = pairs_of(key, n)
+        found.append((source, target, totals))
+    return found

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from rd_connect.base.arrays import Array
-from rd_connect.base.errors import InputError, OptionError, option, plural
+from rd_connect.base.errors import InputError, option
 from rd_connect.base.options import Reading
-from rd_connect.graphs.names import TextNames, name_column
+from rd_connect.graphs.names import TextNames
+from rd_connect.graphs.sources.refusals import missing_weights, no_layer, not_a_number, unused_weight_note
 
 
 class Indices(tuple[int, ...]):
@@ -51,10 +52,6 @@ class EdgeList:
         return f"the edge from {self.nodes[self.source[row]]!r} to {self.nodes[self.target[row]]!r}"
 
 
-def unused_weight_note(name: object) -> str:
-    return f"{name!r} looks like a weight and was not used. Use it with {option('weight', name)}."
-
-
 def as_weights(values: Sequence[object], describe: Callable[[int], str]) -> Array:
     """A host's attribute values as floats, with NaN for None. Text is refused, even "3"."""
     odd = {kind for kind in set(map(type, values)) if not issubclass(kind, Real | Decimal | np.bool_ | type(None))}
@@ -68,20 +65,6 @@ def as_weights(values: Sequence[object], describe: Callable[[int], str]) -> Arra
             row for row, value in enumerate(values) if isinstance(value, int) and abs(value) > sys.float_info.max
         )
         raise InputError(f"The weight at {describe(row)} is too large for any model. Correct it.") from None
-
-
-def not_a_number(place: str, value: object) -> InputError:
-    return InputError(
-        f"The weight at {place} is {value!r}, not a number. Correct it, or name another weight. "
-        "Values that are kinds of edges can be layers instead."
-    )
-
-
-def not_an_entry(place: str, value: object) -> InputError:
-    return InputError(
-        f"The entry at {place} is {value!r}, not a number. Turn such values into numbers, or remove the column. "
-        "In a file, --source names the column of row names, and leaves out those before it."
-    )
 
 
 def _as_layers(values: Sequence[object], describe: Callable[[int], str]) -> tuple[Array, list[str]]:
@@ -111,7 +94,7 @@ def attribute_values(
         edges = replace(edges, notes=(*edges.notes, unused_weight_note(unused[0])))
     if reading.layer is not None:
         layer, layers = _as_layers(values(reading.layer) if len(edges.source) else [], edges.describe)
-        alike = TextNames(name_column(layers)).look_alike_notes("layers")
+        alike = TextNames.of(layers).look_alike_notes("layers")
         edges = replace(edges, layer=layer, layers=layers, notes=(*edges.notes, *alike))
     return edges
 
@@ -122,23 +105,6 @@ def node_attributes(
     """A host's attributes that the caller named. The others stay empty: only an error lists them."""
     wanted = reading.wanted_attributes
     return {name: values(name) if name in wanted else () for name in present if wanted}
-
-
-def no_attribute(name: str, present: Iterable[str]) -> InputError:
-    others = ", ".join(repr(other) for other in present if other != name)
-    remedy = f"Name one of: {others}" if others else "Check the name; a table of edges needs one of nodes (--nodes)"
-    return InputError(f"No node has the attribute {name!r}. {remedy}.")
-
-
-def no_layer(place: str) -> InputError:
-    return InputError(f"There is no layer at {place}. Give every edge one, or leave out {option('layer', ...)}.")
-
-
-def missing_weights(count: int, first: str) -> InputError:
-    return InputError(
-        f"The weight is missing on {plural(count, 'edge')}, first at {first}. "
-        f"Give a stand-in with {option('default_weight', 1)}."
-    )
 
 
 def checked_weights(edges: EdgeList, weight: Array, default: float | None, counts: str | None) -> Array:
@@ -161,11 +127,3 @@ def checked_weights(edges: EdgeList, weight: Array, default: float | None, count
     if counts == "whole":
         refuse(weight != np.rint(weight), f"The poisson model takes whole numbers; {accepts}")
     return weight
-
-
-def refuse_direction(reading: Reading, remedy: str) -> None:
-    """For a host's undirected graph, which lists an edge's ends in any order."""
-    if reading.directed:
-        raise OptionError(
-            f"The call or its result is directed, and the graph is not. Give {remedy}, or directed=False."
-        )

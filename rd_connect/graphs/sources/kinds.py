@@ -9,9 +9,9 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import InputError, OptionError, plural
 from rd_connect.graphs.graph import Graph
-from rd_connect.graphs.names import TextNames, name_column
+from rd_connect.graphs.names import TextNames
 from rd_connect.graphs.pooling import POOL, pool_rare
-from rd_connect.graphs.sources.edge_list import no_attribute
+from rd_connect.graphs.sources.refusals import no_attribute
 
 NO_KIND = "(none)"
 MOST_KINDS = 64
@@ -38,7 +38,7 @@ def with_kinds(
         raise _no_kinds(kind, graph.nodes[0], attributes)
     counts = np.bincount(index)
     pooling = pool_rare(names, counts, MOST_KINDS, _LEAST_SHARE, kept)
-    notes = TextNames(name_column(names)).look_alike_notes("kinds")
+    notes = TextNames.of(names).look_alike_notes("kinds")
     if NO_KIND in pooling.names:
         notes.append(f"{plural(int(counts[names.index(NO_KIND)]), 'node')} had no kind, and got the kind {NO_KIND}.")
     if pooling.pooled and not kept:

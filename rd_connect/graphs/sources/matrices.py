@@ -10,7 +10,8 @@ from rd_connect.base.arrays import Array
 from rd_connect.base.errors import InputError, OptionError, option
 from rd_connect.base.kernels import kernel
 from rd_connect.base.options import Reading
-from rd_connect.graphs.sources.edge_list import EdgeList, not_an_entry
+from rd_connect.graphs.sources.edge_list import EdgeList
+from rd_connect.graphs.sources.refusals import not_an_entry
 
 Names = Sequence[Hashable]
 

@@ -46,6 +46,11 @@ class PartedEdges:
     #: Looks at the edges that came out, and adds notes or refuses them.
     check: Callable[[EdgeList], EdgeList] | None = None
 
+    def gathered(self, threads: int | None = None) -> EdgeList:
+        """All parts as one list. Nodes are in the order of their first appearance."""
+        with Workers(threads) as workers:
+            return _gathered(self, workers)
+
 
 class _Locator:
     """Finds a row among consecutive runs of rows, each of which can locate its own."""
@@ -93,8 +98,7 @@ def checked_at_start(parted: PartedEdges) -> PartedEdges:
     return replace(parted, notes=parted.check(replace(read_part(parted.parts[0]), notes=parted.notes)).notes)
 
 
-def gather(parted: PartedEdges, workers: Workers) -> EdgeList:
-    """All parts as one list. Nodes are in the order of their first appearance."""
+def _gathered(parted: PartedEdges, workers: Workers) -> EdgeList:
     names, layers = Interner(), Interner()
     # Each thread takes one run of parts; the first one's numbers are final already.
     runs = [run.tolist() for run in np.array_split(np.arange(len(parted.parts)), workers.threads) if len(run)]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rd_connect.base.errors import OptionError, option, plural
-from rd_connect.base.memory import require_memory
+from rd_connect.base.machine import require_memory
 from rd_connect.base.options import Fitting
 from rd_connect.base.progress import Progress
 from rd_connect.base.workers import Workers

@@ -17,9 +17,10 @@ from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.interning import Interner
 from rd_connect.graphs.names import TextNames
 from rd_connect.graphs.sources.building import named_attributes, pool_layers, refuse_amounts_as_layers, sides_by_role
-from rd_connect.graphs.sources.edge_list import EdgeList, checked_weights, missing_weights
+from rd_connect.graphs.sources.edge_list import EdgeList, checked_weights
 from rd_connect.graphs.sources.kinds import with_kinds
 from rd_connect.graphs.sources.parted_edges import Part, PartedEdges, read_part
+from rd_connect.graphs.sources.refusals import missing_weights
 from rd_connect.methods.streams.sorting import BATCH_ENTRIES, SpilledPart, put_rows, sort_into_stream
 from rd_connect.methods.streams.store import Store
 from rd_connect.methods.streams.stream import Runner, Stream, shuffled_order

@@ -14,8 +14,8 @@ import numpy as np
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import RDError
+from rd_connect.graphs.sources.refusals import ANOTHER_FOLDER
 
-ANOTHER_FOLDER = "name another folder with --scratch for a table of edges, or else with the variable TMPDIR"
 #: NumPy reads a file's header with Python's own parser, which in 3.11 can fail if two threads use it at once.
 _OPENING = threading.Lock()
 
@@ -56,17 +56,18 @@ class Store:
             with suppress(PermissionError):  # Windows keeps a file that is still mapped. It goes with the folder.
                 path.unlink()
 
-
-@contextmanager
-def scratch_store(parent: str | os.PathLike[str] | None) -> Iterator[Store]:
-    try:
-        folder = Path(tempfile.mkdtemp(prefix="rd-connect-", dir=parent)).absolute()
-    except OSError as error:
-        raise _no_room(parent or tempfile.gettempdir(), error) from None
-    try:
-        yield Store(folder)
-    finally:
-        # Renamed first, so that a worker that is still busy cannot add files behind the removal.
-        with suppress(OSError):
-            folder = folder.rename(folder.with_name(folder.name + "-done"))
-        shutil.rmtree(folder, ignore_errors=True)
+    @classmethod
+    @contextmanager
+    def scratch(cls, parent: str | os.PathLike[str] | None) -> Iterator["Store"]:
+        """In a new folder, which goes when the block ends."""
+        try:
+            folder = Path(tempfile.mkdtemp(prefix="rd-connect-", dir=parent)).absolute()
+        except OSError as error:
+            raise _no_room(parent or tempfile.gettempdir(), error) from None
+        try:
+            yield cls(folder)
+        finally:
+            # Renamed first, so that a worker that is still busy cannot add files behind the removal.
+            with suppress(OSError):
+                folder = folder.rename(folder.with_name(folder.name + "-done"))
+            shutil.rmtree(folder, ignore_errors=True)

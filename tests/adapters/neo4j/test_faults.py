@@ -97,7 +97,7 @@ def test_two_first_syncs_at_the_very_same_time(db, graph, monkeypatch):
     monkeypatch.setattr(runs.Claim, "_take", together)
     with ThreadPoolExecutor(2) as pool:
         errors = [job.exception() for job in [pool.submit(connector.sync, db.driver, k=k) for k in (2, 5)]]
-    assert sorted(type(error).__name__ for error in errors) == ["NoneType", "RDError"]
+    assert {(error is None, isinstance(error, rd.RDError)) for error in errors} == {(True, False), (False, True)}
     assert db.agrees()
 
 

@@ -9,10 +9,10 @@ import pytest
 
 import rd_connect as rd
 from rd_adapters import neo4j as connector
-from rd_adapters.neo4j import syncing
 from rd_adapters.neo4j.server import batches
 from rd_adapters.neo4j.server.database import Database
 from rd_adapters.neo4j.stored import reduced
+from rd_connect.methods import pipeline
 from tests.adapters.neo4j.contents import Killed, kill
 
 TEAMS, TEAM_SIZE, DIVISIONS = 24, 10, 3
@@ -58,8 +58,8 @@ def test_a_second_sync_of_an_unchanged_graph_writes_only_the_run(db, monkeypatch
 
     db.put(GRAPH)
     first = connector.sync(db.driver).result
-    before, given, plain = all_but_the_run(), [], syncing.decompose_graph
-    monkeypatch.setattr(syncing, "decompose_graph", lambda *job: (given.append(job[-1].previous), plain(*job))[1])
+    before, given, plain = all_but_the_run(), [], pipeline.decompose_graph
+    monkeypatch.setattr(pipeline, "decompose_graph", lambda *job: (given.append(job[-1].previous), plain(*job))[1])
     connector.sync(db.driver)
     assert all_but_the_run() == before
     assert [previous.code_length for previous in given] == [first.code_length]

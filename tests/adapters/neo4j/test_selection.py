@@ -37,7 +37,7 @@ def test_a_sync_with_other_flags_says_what_it_replaces(db, shop, cli):
     for _ in range(2):
         assert "takes the place" not in cli.text("sync", *flags.split())
     assert f"It was made with {flags}." in cli.text("status")
-    assert f"stored as 'rd', which was made with {flags}." in cli.text("sync", "--dry-run")
+    assert f"stored as 'rd' was made with {flags}, and stays as it is." in cli.text("sync", "--dry-run")
     assert "Names in use: rd." in cli.text("clean", "--name", "typo")
 
 

@@ -4,11 +4,11 @@ import pytest
 
 import rd_connect as rd
 from rd_adapters.files import File
-from rd_connect.base import memory
+from rd_connect.base import machine
 from rd_connect.base.options import Fitting, Reading
 from rd_connect.decomposition import record_of
 from rd_connect.methods import sampled, sizes
-from rd_connect.methods.streams.store import scratch_store
+from rd_connect.methods.streams.store import Store
 from tests.random_graphs import KINDS, random_edges
 from tests.support import assert_same_result, edge_rows, planted, write_rows, wrong
 
@@ -103,15 +103,15 @@ def test_auto_goes_by_the_number_of_distinct_edges(cli, monkeypatch):
     [(64, {}, 40), (64, {"directed": True}, 30), (64, {"weight": "amount"}, 20), (6, {}, 30), (2, {}, 20)],
 )
 def test_auto_searches_in_full_as_far_as_the_memory_allows(monkeypatch, gigabytes, reading, millions):
-    monkeypatch.setattr(memory, "memory_limit", lambda: gigabytes * 10**9)
+    monkeypatch.setattr(machine, "memory_limit", lambda: gigabytes * 10**9)
     assert not sizes.should_sample(millions * 10**6, Reading(**reading), Fitting())
     assert sizes.should_sample((millions + 1) * 10**6, Reading(**reading), Fitting())
 
 
 def test_a_job_that_cannot_fit_is_refused_with_the_option_that_would(cli, monkeypatch):
     write_rows("edges.csv", edge_rows(planted([300], 0.3, 0)[0]))
-    monkeypatch.setattr(memory, "_ALWAYS", 0)
-    monkeypatch.setattr(memory, "memory_limit", lambda: 500_000)
+    monkeypatch.setattr(machine, "_ALWAYS", 0)
+    monkeypatch.setattr(machine, "memory_limit", lambda: 500_000)
     assert "--method sampled" in cli.error("run", "edges.csv")
     assert cli.json("run", "edges.csv", "--method", "sampled")["k"] == 1
 
@@ -121,6 +121,6 @@ def test_a_folder_that_cannot_be_renamed_is_still_removed(tmp_path, monkeypatch)
         raise PermissionError
 
     monkeypatch.setattr(type(tmp_path), "rename", refuse)
-    with scratch_store(tmp_path) as store:
+    with Store.scratch(tmp_path) as store:
         store.put("rows", np.arange(3))
     assert list(tmp_path.iterdir()) == []

@@ -8,30 +8,22 @@ from typing import Any
 import click
 
 from rd_adapters.files.cli.flags import file_flags, file_from, layer_flag, matrix_flag
-from rd_connect.toolkit import OptionError, Reading, parse, plural
-from rd_connect.toolkit.commands import (
-    PATH,
-    Status,
-    fitting_flags,
-    json_flag,
-    output_flags,
-    reading_flags,
-    weight_flags,
-)
+from rd_connect import OptionError
+from rd_connect.toolkit import Fitting, Reading, parse, plural
+from rd_connect.toolkit.commands import PATH, Output, Status, flags_of
 
 _NOT_SAVED = "The labels were not saved. Add -o FOLDER to keep them."
 
 
 @click.command()
 @click.argument("path", metavar="INPUT")
-@output_flags
+@flags_of(Output)
 @click.option("--graphml", is_flag=True, help="Add the labelled graph and the reduced graph to the folder, as GraphML.")
 @matrix_flag
-@reading_flags
+@flags_of(Reading)
 @layer_flag
-@fitting_flags
-@click.option("--previous", metavar="FOLDER", type=PATH, help="Start from this result, and keep its block numbers.")
-@click.option("--dask", metavar="local|ADDRESS", help="Run the passes of --method sampled on Dask.")
+@flags_of(Fitting)
+@flags_of(Fitting, "previous", "dask")
 @file_flags
 def run(
     path: str,
@@ -59,16 +51,12 @@ def run(
     if graphml and output is None:
         raise OptionError("--graphml adds files to the result folder. Name that with -o.")
     with status.shown():
-        from rd_connect.toolkit.fitting import Outputs, fit_edges, fit_source, matrix_reading, read_matrix
+        from rd_connect.toolkit.fitting import Outputs, fit_source
 
         outputs, started = Outputs(output, report, as_json, fitting.threads), time.perf_counter()
         outputs.check([path, file.nodes])
         status(f"Reading {path}")
-        if matrix:
-            reading = matrix_reading(reading)
-            done = fit_edges(read_matrix(file, reading), reading, fitting, matrix=True)
-        else:
-            done = fit_source(file, reading, fitting, in_memory=graphml)
+        done = fit_source(file, reading, fitting, matrix, in_memory=graphml)
         fitted, exports = time.perf_counter(), {}
         if graphml and done.graph and done.edges:
             from rd_adapters.files.cli.graphml import graphml_files
@@ -86,9 +74,9 @@ def run(
 @click.command()
 @click.argument("folder", type=PATH)
 @click.argument("path", metavar="INPUT")
-@output_flags
+@flags_of(Output)
 @matrix_flag
-@weight_flags
+@flags_of(Reading, "weight", "default_weight")
 @layer_flag
 @file_flags
 def assign(
@@ -111,19 +99,13 @@ def assign(
     """
     file = file_from(path, flags)
     with Status(quiet=not progress).shown() as status:
-        from rd_connect.toolkit.fitting import Outputs, load, matrix_reading, read_as_before, read_matrix, reporting
-        from rd_connect.toolkit.fitting import assign as assign_nodes
+        from rd_connect.toolkit.fitting import Outputs, assign_source
 
         outputs, started = Outputs(output, report, as_json), time.perf_counter()
         outputs.check([folder, path, file.nodes])
         status(f"Reading {path}")
-        saved = load(folder)
-        with reporting(status):
-            given = {name: value for name, value in flags.items() if value is not None}
-            source = read_matrix(file, matrix_reading(Reading(**given))) if matrix else file
-            graph = read_as_before(saved, source, given)
-            read = time.perf_counter()
-            result = assign_nodes(saved, graph)
+        given = {name: value for name, value in flags.items() if value is not None}
+        result, _, graph, read = assign_source(folder, file, given, matrix, status)
         fitted = time.perf_counter()
         said = outputs.write(result, graph, Path(path).name)
     outputs.tell(
@@ -151,7 +133,7 @@ def _numbers(text: str, flag: str) -> list[float]:
 @click.option("--seed", type=int, default=0, show_default=True, help="Another seed gives another graph.")
 @click.option("-o", "--output", metavar="FILE", type=PATH, required=True, help="The CSV file of edges to write.")
 @click.option("--labels", metavar="FILE", type=PATH, help="The CSV file of true blocks. By default beside the edges.")
-@json_flag
+@flags_of(Output, "as_json")
 def generate(
     sizes: str | None,
     densities: str | None,

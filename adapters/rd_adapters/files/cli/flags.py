@@ -6,9 +6,10 @@ from typing import Any
 import click
 
 from rd_adapters.files.file import BLANKS, FORMATS, File
-from rd_connect.toolkit.commands import ONCE, Flags, stacked
+from rd_connect.toolkit import Reading
+from rd_connect.toolkit.commands import ONCE, Flags, flags_of, stacked
 
-layer_flag: Flags = click.option("--layer", metavar="NAME", **ONCE, help="The column whose values are separate layers.")
+layer_flag: Flags = flags_of(Reading, "layer")
 matrix_flag: Flags = click.option("--matrix", is_flag=True, help="INPUT is rows against columns, as in a pivot table.")
 file_flags: Flags = stacked(
     click.option(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from rd_connect.toolkit import OptionError, RDError
+from rd_connect import OptionError, RDError
 from rd_connect.toolkit.reading import Array
 from rd_connect.toolkit.writing import check_file_target, write_csv, write_file
 

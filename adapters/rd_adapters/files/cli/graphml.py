@@ -1,16 +1,16 @@
 """The labelled graph and the reduced graph as GraphML, for Gephi and Cytoscape."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, BinaryIO
 
 import networkx as nx
 import numpy as np
 
 from rd_adapters.networkx import graph_of_blocks
 from rd_connect.toolkit.fitting import Graph
-from rd_connect.toolkit.writing import Result, Writer, node_properties
+from rd_connect.toolkit.writing import Result, node_properties
 
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -53,7 +53,9 @@ def _write(graph: Any, file: Any) -> None:
     )
 
 
-def graphml_files(result: Result, graph: Graph, attributes: Mapping[str, Sequence[object]]) -> dict[str, Writer]:
+def graphml_files(
+    result: Result, graph: Graph, attributes: Mapping[str, Sequence[object]]
+) -> dict[str, Callable[[BinaryIO], object]]:
     reduced = graph_of_blocks(result)
     for block, data in reduced.nodes(data=True):
         data.update({key: _writable(value) for key, value in data.items()}, label=f"{block}: {data['role']}")

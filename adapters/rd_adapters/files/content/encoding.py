@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from rd_adapters.files import limits
 from rd_adapters.files.content.unpacking import Content
-from rd_connect.toolkit import InputError
+from rd_connect import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

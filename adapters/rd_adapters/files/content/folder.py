@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from rd_adapters.files import limits
 from rd_adapters.files.content.unpacking import Content
-from rd_connect.toolkit import InputError
+from rd_connect import InputError
 
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 _TEXT = re.compile(r"(?i)(.*?)(?:\.(?:csv|tsv|txt)|(?<=\d))(?:\.(?:gz|bz2|xz))?")

@@ -17,7 +17,7 @@ from typing import IO, Any
 
 from rd_adapters.files import limits
 from rd_adapters.files.file import File
-from rd_connect.toolkit import InputError, RDError
+from rd_connect import InputError, RDError
 
 _UNPACKERS: dict[bytes, Callable[[Path], Any]] = {
     rb"\x1f\x8b": gzip.open,

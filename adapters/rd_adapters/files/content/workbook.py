@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from rd_adapters.columns import listed, named_ends, plain
 from rd_adapters.files import limits
 from rd_adapters.files.content.unpacking import Content, too_compressed
-from rd_connect.toolkit import InputError, RDError
+from rd_connect import InputError, RDError
 
 _LAST_ROW = 1 << 20
 _TYPED_NUMBER = re.compile(r"\W*+(?=.*\d(,\d|\.\d{3}\b))\d[\d.,\s'’]*+\W*+")

@@ -10,7 +10,7 @@ from rd_adapters.files.formats import edge_table, line_lists, matrix_layout
 from rd_adapters.files.formats.fit import Fit
 from rd_adapters.files.formats.foreign import refuse_foreign
 from rd_adapters.files.tables.sample import Sample
-from rd_connect.toolkit import InputError
+from rd_connect import InputError
 
 #: These formats name themselves, so they fit surely or not at all.
 _SIGNATURES = {

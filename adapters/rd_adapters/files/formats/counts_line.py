@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rd_connect.toolkit import InputError
-from rd_connect.toolkit.reading import EdgeList
+from rd_connect import EdgeList, InputError
 
 _WHOLE = re.compile("[0-9]{1,18}")
 #: Among fewer edges, any first one is likely to equal the counts.

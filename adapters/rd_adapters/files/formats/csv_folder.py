@@ -16,7 +16,8 @@ from rd_adapters.files.formats.edge_table import parted_table
 from rd_adapters.files.formats.listed import mixed_directions
 from rd_adapters.files.formats.node_table import NodeTable, node_ids, read_node_table, usual_key, with_nodes
 from rd_adapters.files.tables.parts import PartedTable, tables_of
-from rd_connect.toolkit import InputError, Reading, plural
+from rd_connect import InputError
+from rd_connect.toolkit import Reading, plural
 from rd_connect.toolkit.reading import PartedEdges, Rows
 
 

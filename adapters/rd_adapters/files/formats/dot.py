@@ -10,8 +10,8 @@ from rd_adapters.files import limits
 from rd_adapters.files.content.encoding import document_text
 from rd_adapters.files.content.unpacking import Content
 from rd_adapters.files.formats.listed import Edge, NodeValues, declared_sides, edge_list, number_or_text
-from rd_connect.toolkit import InputError, Reading
-from rd_connect.toolkit.reading import EdgeList
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading
 
 _LETTER = r"A-Za-z_\x80-\U0010ffff"
 _TOKEN = re.compile(

@@ -23,8 +23,9 @@ from rd_adapters.files.tables.sample import Sample
 from rd_adapters.files.tables.table import Table, as_table
 from rd_adapters.files.tables.totals import without_totals
 from rd_adapters.plausibility import Origin, checked
-from rd_connect.toolkit import InputError, Reading, option
-from rd_connect.toolkit.reading import EdgeList, PartedEdges, Rows
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading, option
+from rd_connect.toolkit.reading import PartedEdges, Rows
 
 PART_BYTES = 1 << 25
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 from rd_adapters.files.content.unpacking import Content
 from rd_adapters.files.file import File
-from rd_connect.toolkit import InputError
+from rd_connect import InputError
 
 _AS_CSV = "Export its edges as CSV"
 #: How a format starts, its name, and the way out.

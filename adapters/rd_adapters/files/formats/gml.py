@@ -11,8 +11,8 @@ from rd_adapters.files import limits
 from rd_adapters.files.content.encoding import whole_text
 from rd_adapters.files.content.unpacking import Content
 from rd_adapters.files.formats.listed import Edge, NodeValues, Way, declared_sides, edge_list, number_or_text
-from rd_connect.toolkit import InputError, Reading
-from rd_connect.toolkit.reading import EdgeList
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading
 
 _GAP = r"(?:[\s\x1a]++|#[^\r\n]*+)*+"
 _ITEM = re.compile(

@@ -12,8 +12,8 @@ from rd_adapters.files.content.unpacking import Content
 from rd_adapters.files.file import File
 from rd_adapters.files.formats.json_items import Item, Items, json_items
 from rd_adapters.files.formats.listed import Edge, NodeValues, Way, declared_sides, edge_list, number_or_text
-from rd_connect.toolkit import InputError, Reading, plural
-from rd_connect.toolkit.reading import EdgeList
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading, plural
 
 #: What may name a node, the likeliest first.
 _IDS = ("id", "key", "identity", "node", "name", "label", "title")

@@ -11,7 +11,7 @@ from rd_adapters.columns import listed
 from rd_adapters.files import limits
 from rd_adapters.files.content.encoding import document_text
 from rd_adapters.files.content.unpacking import Content
-from rd_connect.toolkit import InputError
+from rd_connect import InputError
 
 Item = dict[str, Any]
 

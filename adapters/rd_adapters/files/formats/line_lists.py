@@ -20,8 +20,9 @@ from rd_adapters.files.tables.header import is_header
 from rd_adapters.files.tables.numbers import is_number
 from rd_adapters.files.tables.records import Dialect, QuoteError, records
 from rd_adapters.files.tables.sample import Sample
-from rd_connect.toolkit import InputError, Reading, plural
-from rd_connect.toolkit.reading import Array, EdgeList, Interner, TextNames, attribute_values
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading, plural
+from rd_connect.toolkit.reading import Array, Interner, TextNames, attribute_values
 
 _WITH_DICTIONARY = re.compile(r"\s*(?P<ends>[^{]+)(?P<mark>[ \t,;|])(?P<data>\{(?:['\"\d].*)?\})\s*")
 #: The relation of a SIF line, by Cytoscape's name for it or by its column.

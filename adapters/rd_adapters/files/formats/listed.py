@@ -9,8 +9,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from rd_adapters.columns import WEIGHT_WORDS, as_spelled
-from rd_connect.toolkit import InputError, Reading, option
-from rd_connect.toolkit.reading import Array, EdgeList, attribute_values, unused_weight_note
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading, option
+from rd_connect.toolkit.reading import Array, attribute_values, refusals
 
 Way = Literal["directed", "undirected", "mutual"]
 
@@ -118,5 +119,5 @@ def edge_list(
     if weight is None and usual != layer:
         present.discard(str(usual))  # Its note is made here, since weights that are all 1 are not worth one.
         if any(value != 1 and isinstance(value, int | float) for value in column(usual)):
-            found = replace(found, notes=(unused_weight_note(usual),))
+            found = replace(found, notes=(refusals.unused_weight_note(usual),))
     return attribute_values(found, replace(reading, weight=weight, layer=layer), present, column)

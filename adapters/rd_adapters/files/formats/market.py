@@ -14,8 +14,9 @@ import scipy.sparse as sp
 from rd_adapters.files import limits
 from rd_adapters.files.content.unpacking import Content
 from rd_adapters.files.formats.matrix_table import matrix_edges
-from rd_connect.toolkit import InputError, Reading
-from rd_connect.toolkit.reading import EdgeList, TextNames
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading
+from rd_connect.toolkit.reading import TextNames
 
 _BANNER = re.compile(
     rb"(?i)%%?MatrixMarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+(real|double|integer|unsigned-integer|pattern)"

@@ -25,8 +25,9 @@ from rd_adapters.files.tables.numbers import parse_numbers
 from rd_adapters.files.tables.sample import Sample
 from rd_adapters.files.tables.table import Table, as_table
 from rd_adapters.files.tables.totals import ends_in_totals
-from rd_connect.toolkit import InputError, Reading
-from rd_connect.toolkit.reading import EdgeList, not_an_entry, read_array
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading
+from rd_connect.toolkit.reading import read_array, refusals
 
 
 def _cell_place(chunk: Chunk, names: Sequence[object], index: int) -> str:
@@ -46,7 +47,7 @@ def _entries(chunk: Chunk, cells: Any, names: Sequence[object], table: Table, fi
         file.decimal or table.content.decimal,
         table.usual_point,
         lambda code: _cell_place(chunk, names, int(np.argmax(codes == code))),
-        not_an_entry,
+        refusals.not_an_entry,
     )
     return sp.csr_array(values[codes].reshape(len(names), -1).T)
 

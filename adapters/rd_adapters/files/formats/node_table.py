@@ -18,8 +18,9 @@ from rd_adapters.files.formats.parquet import is_parquet, parquet_columns
 from rd_adapters.files.tables.chunks import Chunk, read_chunks
 from rd_adapters.files.tables.sample import take_sample
 from rd_adapters.files.tables.table import as_table
-from rd_connect.toolkit import InputError, plural
-from rd_connect.toolkit.reading import EdgeList, Interner, TextNames, name_column
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import plural
+from rd_connect.toolkit.reading import Interner, TextNames
 
 
 class NodeTable(NamedTuple):
@@ -141,7 +142,7 @@ def _matched(table: NodeTable, key: str | int | None, used: Sequence[str], linke
 
 def with_nodes(edges: EdgeList, table: NodeTable, key: str | int | None, used: Sequence[str]) -> EdgeList:
     """The table's nodes first, then those that only the edges name."""
-    linked = name_column(edges.nodes)
+    linked = TextNames.of(edges.nodes).column
     nodes = _matched(table, key, used, linked)
     rows = pc.index_in(linked, nodes.names)
     if rows.null_count == len(rows) > 0:

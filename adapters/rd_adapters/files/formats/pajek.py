@@ -12,8 +12,8 @@ from rd_adapters.files.content.encoding import whole_text
 from rd_adapters.files.content.unpacking import Content
 from rd_adapters.files.formats.listed import Edge, Way, edge_list
 from rd_adapters.files.formats.market import check_declared, numbered
-from rd_connect.toolkit import InputError, Reading, plural
-from rd_connect.toolkit.reading import EdgeList
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading, plural
 
 _WORD = re.compile(r'"([^"]*)"|(\*\w+(?=:)|[^\s\x1a]+)')
 _COMMENTS = ("%", "#", "/*", "//")

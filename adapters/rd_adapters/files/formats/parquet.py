@@ -19,7 +19,8 @@ from rd_adapters.files.file import File
 from rd_adapters.files.tables.numbers import parse_numbers
 from rd_adapters.files.tables.rows import Cells, complete_rows, edge_rows, incomplete_notes
 from rd_adapters.plausibility import ROWS, Origin, checked
-from rd_connect.toolkit import InputError, Reading
+from rd_connect import InputError
+from rd_connect.toolkit import Reading
 from rd_connect.toolkit.reading import PartedEdges, Rows
 
 _PART_ROWS, _BATCH_ROWS = 1 << 21, 1 << 18

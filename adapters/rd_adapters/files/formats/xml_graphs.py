@@ -13,8 +13,8 @@ from rd_adapters.files import limits
 from rd_adapters.files.content.encoding import whole_text
 from rd_adapters.files.content.unpacking import Content
 from rd_adapters.files.formats.listed import Edge, NodeValues, Way, as_number, declared_sides, edge_list
-from rd_connect.toolkit import InputError, Reading, plural
-from rd_connect.toolkit.reading import EdgeList
+from rd_connect import EdgeList, InputError
+from rd_connect.toolkit import Reading, plural
 
 _TITLES = {"graphml": "GraphML", "gexf": "GEXF"}
 _YED_LABELS = ("y:NodeLabel", "y:EdgeLabel")

@@ -18,7 +18,8 @@ from rd_adapters.files.content.unpacking import Content
 from rd_adapters.files.tables.records import PADDING, Dialect, QuoteError, Record, is_plain_comment, records
 from rd_adapters.files.tables.sample import line_too_long
 from rd_adapters.files.tables.table import Table
-from rd_connect.toolkit import InputError, plural
+from rd_connect import InputError
+from rd_connect.toolkit import plural
 
 CHUNK = 1 << 22
 

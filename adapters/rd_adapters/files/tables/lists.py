@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from rd_adapters.files.tables.chunks import lengths
 from rd_adapters.files.tables.rows import locate_among
-from rd_connect.toolkit import InputError
+from rd_connect import InputError
 from rd_connect.toolkit.reading import Rows
 
 _MARKS = ";,|"

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rd_connect.toolkit import InputError
-from rd_connect.toolkit.reading import Array, not_a_number
+from rd_connect import InputError
+from rd_connect.toolkit.reading import Array, refusals
 
 MISSING = ("", "na", "nan", "n/a", "#n/a", "null", "none", "<na>")
 #: In any case.
@@ -72,7 +72,7 @@ def parse_numbers(
     decimal: str | None,
     usual_point: bool,
     describe: Callable[[int], str],
-    refusal: Callable[[str, object], InputError] = not_a_number,
+    refusal: Callable[[str, object], InputError] = refusals.not_a_number,
 ) -> Array:
     """Floats from text, with NaN for a missing value.
 

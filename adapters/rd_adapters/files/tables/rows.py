@@ -8,8 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from rd_adapters.files.tables.chunks import lengths
-from rd_connect.toolkit import InputError, plural
-from rd_connect.toolkit.reading import Array, Rows, no_layer
+from rd_connect import InputError
+from rd_connect.toolkit import plural
+from rd_connect.toolkit.reading import Array, Rows, refusals
 
 
 class Cells(NamedTuple):
@@ -59,5 +60,5 @@ def edge_rows(cells: Cells, weight: Array | None) -> Rows:
             "or pass over such rows with --skip-incomplete, which keeps the other end as a node."
         )
     if cells.layer is not None and not (sizes := lengths(cells.layer)).all():
-        raise no_layer(cells.locate(int(np.argmin(sizes))))
+        raise refusals.no_layer(cells.locate(int(np.argmin(sizes))))
     return Rows(cells.source, cells.target, weight, cells.layer, cells.lone, cells.locate)

@@ -13,7 +13,7 @@ from rd_adapters.files.file import DELIMITERS, File
 from rd_adapters.files.tables.header import first_row, is_header
 from rd_adapters.files.tables.records import Dialect, Record
 from rd_adapters.files.tables.sniffing import sample_records, sniff_dialect
-from rd_connect.toolkit import InputError
+from rd_connect import InputError
 
 _SAMPLE_BYTES, _SAMPLE_ROWS = 1 << 18, 5000
 _DIRECTION = re.compile(

@@ -11,7 +11,8 @@ from rd_adapters.files.tables.header import numeric_columns
 from rd_adapters.files.tables.records import Dialect, Record, is_plain_comment
 from rd_adapters.files.tables.sample import Sample, too_wide
 from rd_adapters.files.tables.sniffing import usual_width
-from rd_connect.toolkit import InputError, plural
+from rd_connect import InputError
+from rd_connect.toolkit import plural
 
 _KEPT_ROWS = 400
 

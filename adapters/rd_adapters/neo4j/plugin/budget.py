@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import psutil
 
-from rd_connect.toolkit.fitting import memory_left, memory_limit
+from rd_connect.toolkit.fitting import machine
 
 #: Settings may promise the server more than there is. Small graphs should still be fitted, if this much is free now.
 _LEAST = 512 << 20
@@ -22,12 +22,12 @@ def _page_cache_bytes(setting: str, heap: int) -> int:
     """Without a setting, Neo4j takes half of what the heap leaves."""
     if found := re.fullmatch(r"([\d.]+) ?([KMGT]?)i?B?", setting, re.IGNORECASE):
         return int(float(found[1]) * 1024 ** " KMGT".index(found[2].upper() or " "))
-    return max(memory_limit() - heap, 0) // 2
+    return max(machine.memory_limit() - heap, 0) // 2
 
 
 def budget(server_now: int, heap: int, page_cache: str) -> int:
     """Bytes. What is free now is not all ours: the heap and the page cache grow into their settings."""
-    free, growth = memory_left(), max(heap + _page_cache_bytes(page_cache, heap) - server_now, 0)
+    free, growth = machine.memory_left(), max(heap + _page_cache_bytes(page_cache, heap) - server_now, 0)
     return int(max(_SHARE * (free - growth), min(free / 2, _LEAST)))
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import rd_connect
-from rd_connect.toolkit import RDError
+from rd_connect import RDError
 
 JAR = "rd-connect.jar"
 SETTINGS = "rdconnect/settings.json"

@@ -11,7 +11,7 @@ from neo4j.exceptions import ClientError
 from rd_adapters.neo4j.plugin.pipe import Pipe, decoded
 from rd_adapters.neo4j.server import errors
 from rd_adapters.neo4j.server.database import Database, Transaction
-from rd_connect.toolkit import RDError
+from rd_connect import RDError
 
 T = TypeVar("T")
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
-from rd_connect.toolkit import OptionError, RDError
-from rd_connect.toolkit.commands import PATH, Status, printable, progress_flag
+from rd_connect import OptionError, RDError
+from rd_connect.toolkit.commands import PATH, Output, Status, flags_of, printable
 
 _NEXT_STEPS = """Wrote {jar}. It starts {python}, so leave that in place.
 Next:
@@ -42,7 +42,7 @@ def _require_unlocked(jar: Path) -> None:
     show_default=True,
     help="How long the worker waits for another call before it ends.",
 )
-@progress_flag
+@flags_of(Output, "progress")
 def plugin(folder: Path, idle_seconds: int, progress: bool) -> None:
     """Install the procedures rd.stream, rd.write and others in a Neo4j server's plug-in folder.
 

@@ -6,8 +6,10 @@ from dataclasses import fields
 from typing import Any, NamedTuple, TypeVar
 
 from rd_adapters.neo4j.plugin.pipe import Node
-from rd_adapters.neo4j.reading.selection import as_names
-from rd_connect.toolkit import OptionError
+from rd_adapters.neo4j.reading.selection import Selection, as_names
+from rd_adapters.neo4j.stored.storing import Storing
+from rd_connect import OptionError
+from rd_connect.toolkit import Fitting, Reading
 
 T = TypeVar("T")
 _ORIENTATIONS = {"NATURAL": True, "UNDIRECTED": False}
@@ -86,45 +88,35 @@ def camel_case(name: str) -> str:
     return first + "".join(map(str.capitalize, others))
 
 
-# Each key is listed, so that a new option which names a file or an address is no key by accident.
-_FITTING = {
-    "nodeLabels": Key("labels", "--label", _selected),
-    "relationshipTypes": Key("types", "--type", _selected),
-    "relationshipWeightProperty": Key("weight", "--weight", _text),
-    "orientation": Key("directed", "--directed", _orientation),
-    "randomSeed": Key("seed", "--seed"),
-    "concurrency": Key("threads", "--threads"),
-    "excludeLabel": Key("exclude_labels", "--exclude-label", _names),
-    "excludeType": Key("exclude_types", "--exclude-type", _names),
-    "caption": Key("captions", "--caption", _names),
-    "attributes": Key("attributes", "--attribute", _names),
-    "parameters": Key("parameters", "--parameter", _parameters),
-    **_ours("query", _text),
-    **_ours("id_property", _text),
-    **_ours("layer_by_type", _switch),
-    **_ours("mix_labels", _switch),
-    **_ours("bipartite", _switch),
-    **_ours("default_weight"),
-    **_ours("parallel"),
-    **_ours("kind", _text),
-    **_ours("k"),
-    **_ours("k_max"),
-    **_ours("model"),
-    **_ours("method"),
-    **_ours("sample_size"),
-    **_ours("references"),
-    **_ours("effort"),
-    **_ours("communities"),
-    **_ours("regularity", _switch),
+#: By what an option takes; and before that by its name, where Graph Data Science has a habit of its own.
+_CONVERTERS: dict[object, Callable[[Any], Any]] = {
+    "switch": _switch,
+    "text": _text,
+    "names": _names,
+    "pairs": _parameters,
 }
-_NAMING = _ours("name", _text)
-_SYNCING = _FITTING | _NAMING | _ours("fresh", _switch) | _ours("overwrite", _switch) | _ours("member_links", _switch)
+_HABITS = {"labels": _selected, "types": _selected, "directed": _orientation}
+
+
+def _keys_of(*kinds: Any) -> dict[str, Key]:
+    keys = {}
+    for option in (option for kind in kinds for option in fields(kind)):
+        own = option.metadata.get("declared")
+        if own is not None and own.in_cypher:
+            flag = (own.flag or "--" + option.name.replace("_", "-")).partition("/")[0]
+            converted = _HABITS.get(option.name) or _CONVERTERS.get(own.takes, _as_given)
+            keys[own.key or camel_case(option.name)] = Key(option.name, flag, converted)
+    return keys
+
+
+_FITTING = _keys_of(Selection, Reading, Fitting)
+_SYNCING = _FITTING | _keys_of(Storing)
 KEYS = {
     "stream": _SYNCING,
     "stats": _SYNCING,
     "write": _SYNCING,
     "predict": _FITTING | _ours("top") | _ours("surprising", _switch) | {"nodes": Key("nodes", "--node", _nodes)},
-    "clean": _NAMING,
+    "clean": {"name": _SYNCING["name"]},
 }
 ALL_KEYS = {name: key for keys in KEYS.values() for name, key in keys.items()}
 #: What those who know Graph Data Science or the command will try.

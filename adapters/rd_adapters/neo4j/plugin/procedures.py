@@ -20,11 +20,12 @@ from rd_adapters.neo4j.stored.runs import ClaimLostError, stored_run
 from rd_adapters.neo4j.stored.upkeep import remove_all, stored_names
 from rd_adapters.neo4j.syncing import fit_and_plan, run_sync
 from rd_adapters.neo4j.wording import clean_sentence
-from rd_connect.toolkit import Fitting, InputError, Reading, check_whole, parse
-from rd_connect.toolkit.fitting import usable_cores
+from rd_connect import InputError
+from rd_connect.toolkit import Fitting, Reading, check_whole, parse
+from rd_connect.toolkit.fitting import machine
 from rd_connect.toolkit.links import list_links, node_positions
 from rd_connect.toolkit.reading import Array
-from rd_connect.toolkit.writing import as_list, findings, node_columns, record_of, summary_record
+from rd_connect.toolkit.writing import as_list, node_columns, record_of, summary_record, verdict
 
 Options = dict[str, Any]
 _STREAMED = ("block", "community", "confidence", "role", "path")
@@ -33,7 +34,7 @@ _STREAMED = ("block", "community", "confidence", "role", "path")
 def _parsed(options: Options) -> tuple[Reading, Fitting]:
     """No caller can start more threads than the server has cores."""
     check_whole("threads", options.get("threads"))
-    return parse(options | {"threads": min(options.get("threads", usable_cores()), usable_cores())})
+    return parse(options | {"threads": min(options.get("threads", machine.usable_cores()), machine.usable_cores())})
 
 
 def _fetch(selection: Selection) -> Fetch | None:
@@ -69,7 +70,7 @@ def _synced(caller: Caller, options: Options, dry_run: bool) -> dict[str, Any]:
     done = run_sync(caller, selection, target, *_parsed(options), dry_run, fetch=_fetch(selection))
     result = record_of(done.result)
     return summary_record(result) | {
-        "finding": in_keys(" ".join(findings(result))),
+        "finding": in_keys(" ".join(verdict(result))),
         "labels_changed": done.labels_changed,
         "nodes_deleted": done.nodes_deleted,
         "nodes_added": done.nodes_added,
@@ -121,7 +122,7 @@ def predict(caller: Caller, options: Options) -> None:
     selected = read_for_links(caller, selection, reading, fitting, _fetch(selection))
     if "nodes" in wanted:
         wanted["nodes"] = _positions(selected, wanted["nodes"])
-    listing = list_links(selected.graph, selected.reading, fitting, **wanted)
+    listing = list_links(selected.graph, selected.held.reading, fitting, **wanted)
     count = len(listing.score)
     columns: dict[str, Sequence[Any]] = {
         "source": _ids(selected, listing.source),

@@ -1,6 +1,7 @@
 """One small job of each kind, so that every kernel is compiled at the install, and none inside a query."""
 
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -8,10 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 import rd_connect as rd
-from rd_connect.toolkit.fitting import Progress
 
 
-def rehearse(progress: Progress) -> None:
+def rehearse(progress: Callable[[str], None]) -> None:
     """`progress` hears only of compiling, and only once."""
     said = set[str]()
 

@@ -20,7 +20,7 @@ from rd_adapters.neo4j.plugin.pipe import Pipe, ServerGoneError, decoded
 from rd_adapters.neo4j.plugin.procedures import PROCEDURES, LockNeededError
 from rd_adapters.neo4j.plugin.wording import in_keys
 from rd_adapters.neo4j.stored.runs import LOCK_RUNS
-from rd_connect.toolkit import RDError
+from rd_connect import RDError
 
 _OUT_OF_MEMORY = (
     "rd-connect's worker ran out of memory: it may have only what the server's heap and page cache leave. "

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 
 from rd_adapters.neo4j.reading.naming import Key, Vocabulary, is_name
 from rd_adapters.neo4j.reading.nodes import Nodes
-from rd_connect.toolkit import InputError
+from rd_connect import InputError
 
 _READABLE = ("display name", "full name", "company name", "user name", "screen name", "caption", "label")
 _LAST_RESORTS = ("code", "key", "email", "uuid", "uri", "url")

@@ -13,9 +13,10 @@ from rd_adapters.neo4j.reading.schema import Schema, most_links, most_nodes
 from rd_adapters.neo4j.reading.selection import Selection, quoted
 from rd_adapters.neo4j.reading.spool import Spool
 from rd_adapters.neo4j.server.database import Database
-from rd_connect.toolkit import InputError, RDError, Reading
-from rd_connect.toolkit.fitting import require_memory, require_room
-from rd_connect.toolkit.reading import unused_weight_note
+from rd_connect import InputError, RDError
+from rd_connect.toolkit import Reading
+from rd_connect.toolkit.fitting import Held, machine
+from rd_connect.toolkit.reading import refusals
 
 #: What is held for each node: its element id, its keys, and its stored and its new values.
 _NODE_BYTES = 600
@@ -38,11 +39,11 @@ def check_room(database: Database, selection: Selection, reading: Reading, strea
     """The counts that the server keeps are too high at worst. Only if those do not fit is the selection counted."""
 
     def require(nodes: int, links: int) -> None:
-        require_memory(_NODE_BYTES * nodes, f"Holding {nodes:,} nodes", "Select fewer with --label.")
+        machine.require_memory(_NODE_BYTES * nodes, f"Holding {nodes:,} nodes", "Select fewer with --label.")
         if streams(links):
             _require_disk(links, reading)
         else:
-            require_room(links, reading)
+            Held.require_room(links, reading)
 
     try:
         require(most_nodes(database, selection), most_links(database, selection))
@@ -71,7 +72,7 @@ def weight_notes(database: Database, selection: Selection, schema: Schema, readi
     """A weight that no relationship has is most likely misspelt, and one that is not named may be forgotten."""
     if reading.weight is None:
         query = f"{_some_links(selection, _FEW_LINKS)} RETURN count(r.weight)"
-        return [unused_weight_note("weight")] if "weight" in schema.keys and database.rows(query)[0][0] else []
+        return [refusals.unused_weight_note("weight")] if "weight" in schema.keys and database.rows(query)[0][0] else []
     if not all(links.weight is None or np.isnan(links.weight).all() for links in spool):
         return []
     absent = f"No selected relationship has the property {weight_key(reading)!r}"

@@ -17,10 +17,10 @@ from rd_adapters.neo4j.reading.schema import Schema, checked_selection, schema_o
 from rd_adapters.neo4j.reading.selection import Selection, as_names
 from rd_adapters.neo4j.reading.spool import Spool
 from rd_adapters.neo4j.server.database import Database
-from rd_connect.toolkit import Fitting, InputError, OptionError, Reading
-from rd_connect.toolkit.fitting import Graph, build_graph, should_stream, spilled
-from rd_connect.toolkit.reading import Array, EdgeList
-from rd_connect.toolkit.streams import Stream
+from rd_connect import EdgeList, InputError, OptionError
+from rd_connect.toolkit import Fitting, Reading
+from rd_connect.toolkit.fitting import Graph, Held
+from rd_connect.toolkit.reading import Array
 
 #: Gives the selected nodes with these properties, and puts their relationships in the spool.
 Fetch = Callable[[Database, Selection, Reading, Sequence[str], Spool], Nodes]
@@ -37,15 +37,16 @@ class Selected:
     """What was read. The graph's first nodes are `nodes`; those on both sides come again at the end."""
 
     selection: Selection
-    #: The caller's, with the labels as kinds.
-    reading: Reading
     nodes: Nodes
-    #: It has no edges if there is a `stream`.
-    graph: Graph
-    stream: Stream | None
+    #: Its reading is the caller's, with the labels as kinds.
+    held: Held
     keys: list[naming.Key]
     #: For each of `nodes`, unless the names themselves are shown.
     node_captions: list[str] | None
+
+    @property
+    def graph(self) -> Graph:
+        return self.held.graph
 
     @cached_property
     def rows(self) -> Array:
@@ -174,7 +175,7 @@ def selected_graph(
     known = [key for key in stored if key in schema.keys]
     wanted = [LABELS, *_tried_keys(selection, schema, vocabulary), *selection.captions, *known]
     with ExitStack() as cleanup:
-        spool = Spool(lambda links: not in_memory and should_stream(links, reading, fitting), cleanup)
+        spool = Spool(lambda links: not in_memory and Held.should_stream(links, reading, fitting), cleanup)
         nodes = _fetched(database, selection, schema, reading, wanted, spool, fetch)
         nodes.columns |= {key: [None] * len(nodes.ids) for key in stored if key not in nodes.columns}
         combinations = nodes.by_labels()
@@ -183,6 +184,7 @@ def selected_graph(
         nodes.notes += distortions.derived_label_notes(combinations)
         nodes.notes += distortions.hub_notes(spool, combinations, lambda row: str((shown or names)[row]))
         outline = EdgeList(names, _NO_LINKS, _NO_LINKS, attributes=attributes, notes=(*nodes.notes,))
-        stream = cleanup.enter_context(spilled(spool.parted(outline), reading, fitting)) if spool.is_streamed else None
-        graph = stream.outline if stream else build_graph(spool.edge_list(outline), reading, fitting.model)
-        yield Selected(selection, reading, nodes, graph, stream, keys, shown)
+        edges = spool.parted(outline) if spool.is_streamed else spool.edge_list(outline)
+        held = cleanup.enter_context(Held.of(edges, reading, fitting))
+        del edges  # The graph has its own copy.
+        yield Selected(selection, nodes, held, keys, shown)

@@ -13,7 +13,8 @@ from rd_adapters.neo4j.reading.selection import Selection, quoted
 from rd_adapters.neo4j.reading.spool import Links, Spool, joined
 from rd_adapters.neo4j.server.batches import batches, pages
 from rd_adapters.neo4j.server.database import Database, Transaction
-from rd_connect.toolkit import InputError, Reading
+from rd_connect import InputError
+from rd_connect.toolkit import Reading
 from rd_connect.toolkit.reading import Array, as_weights
 
 #: A node with more relationships than this is read on its own, in pages.

@@ -12,7 +12,8 @@ from rd_adapters.neo4j.reading.nodes import Combinations, Nodes, label_counts
 from rd_adapters.neo4j.reading.schema import Schema
 from rd_adapters.neo4j.reading.selection import Selection, is_quotable
 from rd_adapters.neo4j.server.database import Database
-from rd_connect.toolkit import InputError, plural
+from rd_connect import InputError
+from rd_connect.toolkit import plural
 from rd_connect.toolkit.reading import TextNames
 
 #: One of these names all nodes, whatever their labels, if it tells them apart.

@@ -8,7 +8,7 @@ from typing import Any
 from rd_adapters.neo4j.reading.selection import Selection, quoted
 from rd_adapters.neo4j.server.batches import pages
 from rd_adapters.neo4j.server.database import Database
-from rd_connect.toolkit import InputError
+from rd_connect import InputError
 
 #: Stands for a node's labels wherever a property may be named, as in neo4j-admin's files.
 LABELS = ":LABEL"

@@ -16,8 +16,9 @@ from rd_adapters.neo4j.reading.spool import Numbering, Spool
 from rd_adapters.neo4j.server import errors
 from rd_adapters.neo4j.server.batches import BATCH, batches
 from rd_adapters.neo4j.server.database import Database, Transaction
-from rd_connect.toolkit import InputError, RDError, Reading, plural
-from rd_connect.toolkit.reading import unused_weight_note
+from rd_connect import InputError, RDError
+from rd_connect.toolkit import Reading, plural
+from rd_connect.toolkit.reading import refusals
 
 _LONGEST_CAUSE = 200
 
@@ -129,7 +130,7 @@ def fetch_query(database: Database, selection: Selection, reading: Reading, keys
             f"{error} A --query runs as one transaction, whereas --label and --type are read in many short ones."
         ) from None
     if reading.weight is None and "weight" in columns:
-        notes.append(unused_weight_note("weight"))
+        notes.append(refusals.unused_weight_note("weight"))
     adds_up = reading.weight is not None or reading.parallel == "count"
     if adds_up and not reading.directed and not reading.bipartite and _doubled(spool):
         notes.append(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rd_adapters.neo4j.reading.selection import ATTACHED_TYPES, OWN_LABELS, OWN_TYPES, Selection, any_of
 from rd_adapters.neo4j.server.database import Database
-from rd_connect.toolkit import InputError
+from rd_connect import InputError
 
 _TOOL_PREFIXES = ("_Bloom_", "_Neodash_")
 _MOST_SHOWN = 12

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
-from rd_connect.toolkit import OptionError
+from rd_connect import OptionError
+from rd_connect.toolkit import declared
 
 OWN_LABELS = ("RDBlock", "RDGroup", "RDRun", "RDHiddenBlock", "RDHiddenGroup", "RDSurprises")
 #: Those of our types that reach the users' nodes.
@@ -41,16 +42,48 @@ def not_ours(node: str) -> str:
 
 @dataclass(frozen=True)
 class Selection:
-    labels: tuple[str, ...] = ()
-    types: tuple[str, ...] = ()
-    query: str | None = None
-    id_property: str | None = None
-    layer_by_type: bool = False
-    exclude_labels: tuple[str, ...] = ()
-    exclude_types: tuple[str, ...] = ()
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-    captions: tuple[str, ...] = ()
-    mix_labels: bool = False
+    labels: tuple[str, ...] = declared(
+        (),
+        "names",
+        "Nodes with any of these labels, at both ends. By default all.",
+        metavar="LABEL",
+        flag="--label",
+        key="nodeLabels",
+    )
+    types: tuple[str, ...] = declared(
+        (),
+        "names",
+        "Relationships of any of these types. By default all.",
+        metavar="TYPE",
+        flag="--type",
+        key="relationshipTypes",
+    )
+    query: str | None = declared(
+        None, "text", "Instead: a query that returns the nodes source and target.", metavar="CYPHER"
+    )
+    id_property: str | None = declared(None, "text", "A unique key, so that no other node can get a node's label.")
+    layer_by_type: bool = declared(False, "switch", "Treat each relationship type as a layer.")
+    exclude_labels: tuple[str, ...] = declared(
+        (), "names", "Leave out the nodes with this label.", metavar="LABEL", flag="--exclude-label", key="excludeLabel"
+    )
+    exclude_types: tuple[str, ...] = declared(
+        (),
+        "names",
+        "Leave out the relationships of this type.",
+        metavar="TYPE",
+        flag="--exclude-type",
+        key="excludeType",
+    )
+    parameters: Mapping[str, Any] = declared(dict, "pairs", "A parameter of the query.", flag="--parameter")
+    captions: tuple[str, ...] = declared(
+        (),
+        "names",
+        "Show the nodes that have this property by it.",
+        metavar="PROPERTY",
+        flag="--caption",
+        key="caption",
+    )
+    mix_labels: bool = declared(False, "switch", "Let a block hold nodes of several labels.")
     #: The labels of Bloom's and NeoDash's own nodes, which `checked_selection` finds in the database.
     tool_labels: tuple[str, ...] = ()
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from rd_connect.toolkit.reading import Array, EdgeList, PartedEdges, Rows
-from rd_connect.toolkit.streams import Store, scratch_store
+from rd_connect import EdgeList
+from rd_connect.toolkit.reading import Array, PartedEdges, Rows, Store
 
 #: Relationships go to disk in pieces of about this many.
 PIECE = 1 << 19
@@ -100,7 +100,7 @@ class Spool:
 
     def _write(self) -> None:
         if self._store is None:
-            self._store = self._cleanup.enter_context(scratch_store(None))
+            self._store = self._cleanup.enter_context(Store.scratch(None))
         held, self._held, self._written = joined(self._held), [], self.count
         columns = {name: column for name, column in held._asdict().items() if column is not None}
         count = max(len(held.source) // PIECE, 1)

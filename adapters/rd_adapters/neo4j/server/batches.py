@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from rd_adapters.neo4j.server.database import Database, with_fallback
 from rd_adapters.neo4j.server.errors import TooLargeError
-from rd_connect.toolkit import RDError
+from rd_connect import RDError
 
 T = TypeVar("T")
 Page = list[list[Any]]

@@ -17,7 +17,7 @@ from neo4j.exceptions import AuthError, DriverError, Neo4jError
 
 from rd_adapters.neo4j.server.database import Database
 from rd_adapters.neo4j.server.errors import explained, is_full_pool, server_message
-from rd_connect.toolkit import OptionError, RDError
+from rd_connect import OptionError, RDError
 
 _SCHEMES = [base + security for base in ("neo4j", "bolt") for security in ("", "+s", "+ssc")]
 _SECONDS = 8

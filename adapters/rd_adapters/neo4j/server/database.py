@@ -13,7 +13,7 @@ import neo4j
 from neo4j.exceptions import DriverError, Neo4jError
 
 from rd_adapters.neo4j.server import errors
-from rd_connect.toolkit import OptionError
+from rd_connect import OptionError
 
 T = TypeVar("T")
 Transaction = neo4j.Transaction

@@ -2,7 +2,7 @@
 
 from neo4j.exceptions import AuthError, DriverError, IncompleteCommit, Neo4jError, ServiceUnavailable
 
-from rd_connect.toolkit import RDError
+from rd_connect import RDError
 
 Failure = DriverError | Neo4jError
 

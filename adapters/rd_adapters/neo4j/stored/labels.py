@@ -9,7 +9,8 @@ from rd_adapters.neo4j.reading.nodes import Nodes
 from rd_adapters.neo4j.reading.selection import Selection, not_ours, quoted
 from rd_adapters.neo4j.server.batches import in_batches, pages
 from rd_adapters.neo4j.stored.runs import Claim, Run
-from rd_connect.toolkit import InputError, plural
+from rd_connect import InputError
+from rd_connect.toolkit import plural
 from rd_connect.toolkit.reading import Array
 from rd_connect.toolkit.writing import WORDS, property_names
 

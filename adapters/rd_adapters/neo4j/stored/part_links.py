@@ -9,8 +9,9 @@ import numpy as np
 from rd_adapters.neo4j.reading.selection import any_of
 from rd_adapters.neo4j.server.batches import batches
 from rd_adapters.neo4j.server.database import Database
+from rd_adapters.neo4j.stored.parts import Record
 from rd_connect.toolkit.reading import Array
-from rd_connect.toolkit.writing import Record, Result, link_arrays
+from rd_connect.toolkit.writing import Result, link_arrays
 
 LINK_TYPES = ("RD_LINK", "RD_GROUP_LINK", "RD_PARENT")
 #: All that a link may hold. What a result lacks is removed, in case an earlier one wrote it.

@@ -2,11 +2,13 @@
 
 import zlib
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rd_adapters.neo4j.server.batches import pages
 from rd_adapters.neo4j.server.database import Database
-from rd_connect.toolkit.writing import Record, Result, block_records
+from rd_connect.toolkit.writing import Result, block_records
+
+Record = dict[str, Any]
 
 #: For a block and for a group: its label, and the one that it has while it is hidden.
 BLOCK, GROUP = ("RDBlock", "RDHiddenBlock"), ("RDGroup", "RDHiddenGroup")

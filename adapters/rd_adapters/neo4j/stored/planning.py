@@ -13,30 +13,21 @@ from rd_adapters.neo4j.server.database import Database
 from rd_adapters.neo4j.stored import labels
 from rd_adapters.neo4j.stored.parts import Place, stored_parts, users_words
 from rd_adapters.neo4j.stored.runs import Run
-from rd_connect.toolkit import OptionError
+from rd_adapters.neo4j.stored.storing import Storing
+from rd_connect import OptionError
 from rd_connect.toolkit.reading import Array
 from rd_connect.toolkit.writing import (
-    NODE_VALUES,
     Result,
-    ancestors,
     as_list,
-    continued,
-    continued_labels,
+    carried_on,
     node_columns,
     property_names,
-    renumbered,
 )
 
 
 @dataclass(frozen=True)
-class Target:
+class Target(Storing):
     """Where and how to write."""
-
-    name: str = "rd"
-    fresh: bool = False
-    overwrite: bool = False
-    member_links: bool = False
-    index: bool = False
 
     def __post_init__(self) -> None:
         quoted(self.name)
@@ -100,18 +91,11 @@ def _still_retiring(run: Run) -> set[Place]:
 
 def _continued(result: Result, nodes: Nodes, rows: Array, target: Target, run: Run | None) -> tuple[Result, set[Place]]:
     """The result under the stored numbers, and the stored parts that it carries on."""
-    numbers, communities = [np.arange(tier.k) for tier in result.tiers], result.community_membership
-    surviving: set[Place] = set()
-    if run is not None:
-        for tier, earlier in zip(result.tiers, earlier_levels(nodes, target.name, rows, run), strict=False):
-            ancestor = ancestors(result.membership_at(tier.level), earlier, tier.k)
-            if not target.fresh:
-                numbers[tier.level] = continued(ancestor)
-            surviving |= {Place(tier.level, number) for number in ancestor[ancestor == numbers[tier.level]].tolist()}
-        surviving -= _still_retiring(run)
-        if not target.fresh:
-            communities = continued_labels(communities, earlier_numbers(nodes, target.name, "community", rows))
-    return renumbered(result, numbers, communities), surviving
+    levels = earlier_levels(nodes, target.name, rows, run) if run else []
+    communities = earlier_numbers(nodes, target.name, "community", rows)
+    result, kept = carried_on(result, levels, communities, renumber=run is not None and not target.fresh)
+    surviving = {Place(level, number) for level, numbers in enumerate(kept) for number in numbers.tolist()}
+    return result, surviving - _still_retiring(run or {})
 
 
 def _with_stored_runners_up(result: Result, nodes: Nodes, rows: Array, name: str, run: Run | None) -> Result:
@@ -130,7 +114,7 @@ def _with_stored_runners_up(result: Result, nodes: Nodes, rows: Array, name: str
 def _node_columns(result: Result, count: int, rows: Array, keys: list[str]) -> labels.Columns:
     columns: labels.Columns = {key: [None] * count for key in keys}
     again, values = _repeated(rows), node_columns(result).values()
-    for own_keys, chosen in ((keys, ~again & (rows >= 0)), (keys[len(NODE_VALUES) :], again)):
+    for own_keys, chosen in ((keys, ~again & (rows >= 0)), (keys[len(property_names("", two_mode=False)) :], again)):
         for key, column in zip(own_keys, values, strict=False):
             placed = np.full(count, None)
             placed[rows[chosen]] = np.fromiter(as_list(column.filter(chosen)), object)

@@ -12,7 +12,8 @@ from rd_adapters.neo4j.reading.selection import Selection, quoted
 from rd_adapters.neo4j.server.batches import batches
 from rd_adapters.neo4j.server.database import Database, Transaction
 from rd_adapters.neo4j.server.errors import TooLargeError
-from rd_connect.toolkit import InputError, RDError, plural
+from rd_connect import InputError, RDError
+from rd_connect.toolkit import plural
 
 T = TypeVar("T")
 #: One link of a list. `source` and `target` are element ids, and the keys hold the caller's own key of each, if any.

@@ -23,6 +23,7 @@ from rd_adapters.neo4j.stored.parts import (
     GROUP,
     HIDDEN,
     Place,
+    Record,
     StoredPart,
     changed_properties,
     stored_parts,
@@ -30,7 +31,7 @@ from rd_adapters.neo4j.stored.parts import (
     with_checksums,
 )
 from rd_adapters.neo4j.stored.runs import Claim, Run
-from rd_connect.toolkit.writing import Record, Result
+from rd_connect.toolkit.writing import Result
 
 #: A change to more parts and links than this is not tried in one transaction.
 MOST_AT_ONCE = 150_000

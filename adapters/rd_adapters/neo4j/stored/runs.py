@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from rd_adapters.neo4j.server.batches import in_batches
 from rd_adapters.neo4j.server.database import Database, Transaction
-from rd_connect.toolkit import RDError
+from rd_connect import RDError
 
 T = TypeVar("T")
 Run = dict[str, Any]

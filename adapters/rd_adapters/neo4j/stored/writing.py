@@ -22,7 +22,7 @@ from rd_adapters.neo4j.stored.planning import Plan, Target, retiring_facts
 from rd_adapters.neo4j.stored.recall import selection_record
 from rd_adapters.neo4j.stored.reduced import replace_reduced_graph, size_in_database
 from rd_adapters.neo4j.stored.runs import Claim, Run
-from rd_connect.toolkit.writing import NODE_VALUES, Result, findings, summary_record
+from rd_connect.toolkit.writing import Result, summary_record, verdict
 
 _SUMMARY = (
     "k",
@@ -49,7 +49,7 @@ class Written(NamedTuple):
 def _facts(result: Result, selection: Selection) -> Run:
     summary = summary_record(result)
     return {key: summary[key] for key in _SUMMARY} | {
-        "finding": " ".join(findings(result)),
+        "finding": " ".join(verdict(result)),
         "curve_k": list(result.curve),
         "curve_bits": list(result.curve.values()),
         "options": json.dumps(result.provenance.options),
@@ -99,7 +99,7 @@ def carry_out(
 ) -> Written:
     result, columns, earlier = planned.result, planned.columns, run or {}
     pending: Run = retiring_facts(planned.retiring) | {
-        "two_mode": len(columns) > len(NODE_VALUES),
+        "two_mode": f"{target.name}_target_block" in columns,
         "paths": True,
         "member_links": target.member_links or earlier.get("member_links", False),
     }

@@ -82,7 +82,7 @@ def test_a_write_too_large_for_the_heap_is_refused_before_it_starts(server, plug
 def test_a_worker_fails_by_itself_at_its_budget(plugin, three):
     plugin.kill_worker()
     (plugin.folder / "fault").write_text(
-        "from rd_adapters.neo4j.plugin import budget; budget.memory_left = lambda: 1 << 30\n"
+        "from rd_adapters.neo4j.plugin import budget; budget.machine.memory_left = lambda: 1 << 30\n"
         "syncing.fit_and_plan = lambda *_: bytearray(600 << 20)"
     )
     assert "ran out of memory" in plugin.error("stats")
@@ -108,8 +108,8 @@ def test_the_budget_knows_the_servers_page_cache(plugin, three):
     ],
 )
 def test_the_budget_is_what_the_heap_and_the_page_cache_will_leave(free, server_now, page_cache, wanted, monkeypatch):
-    monkeypatch.setattr(budget, "memory_left", lambda: free)
-    monkeypatch.setattr(budget, "memory_limit", lambda: 16 * GB)
+    monkeypatch.setattr(budget.machine, "memory_left", lambda: free)
+    monkeypatch.setattr(budget.machine, "memory_limit", lambda: 16 * GB)
     assert budget.budget(server_now, 4 * GB, page_cache) == int(wanted)
 
 
@@ -117,5 +117,5 @@ def test_the_limit_ends_with_the_call():
     own = psutil.Process()
     before = own.rlimit(psutil.RLIMIT_DATA)
     with budget.within_budget(own, 0, "1m"):
-        assert budget.memory_limit() <= own.rlimit(psutil.RLIMIT_DATA)[0] != before[0]
+        assert budget.machine.memory_limit() <= own.rlimit(psutil.RLIMIT_DATA)[0] != before[0]
     assert own.rlimit(psutil.RLIMIT_DATA) == before

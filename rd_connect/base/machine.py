@@ -1,10 +1,23 @@
-"""Refusing a job that cannot fit, before it starts."""
+"""The cores and the memory that this process may use, and refusing a job that cannot fit before it starts."""
+
+import os
+from functools import cache
 
 from rd_connect.base import cgroups
 from rd_connect.base.errors import RDError
 
 #: Any machine that runs Numba has this much, so small jobs skip the look-up.
 _ALWAYS = 256 << 20
+
+
+@cache
+def _core_limits() -> list[int]:
+    return list(cgroups.core_limits())
+
+
+def usable_cores() -> int:
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min([allowed, *_core_limits()])
 
 
 def memory_limit() -> int:

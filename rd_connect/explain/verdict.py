@@ -190,7 +190,7 @@ def _regularity(result: Result) -> str:
     return f"{plural(len(flagged), 'pair')} of blocks {verb} less regular than chance allows: {', '.join(pairs)}."
 
 
-def findings(result: Result) -> list[str]:
+def verdict(result: Result) -> list[str]:
     """The headline first, and then what matters most."""
     summary, has_structure = summary_record(result), not result.reduced.only_strata
     said: list[str | None] = [_headline(result, summary)]
