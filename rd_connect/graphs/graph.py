@@ -34,6 +34,8 @@ class Graph:
     weight: Array | None = None
     #: Whether `weight` counts parallel links, as opposed to measuring one link.
     counted: bool = False
+    #: How many of the source's rows each edge stands for, if any repeat.
+    repeats: Array | None = None
     layer: Array | None = None
     layers: tuple[str, ...] = ()
     #: The layers whose weights were negative.
@@ -104,6 +106,7 @@ class Graph:
             source=self.source[kept],
             target=self.target[kept],
             weight=None if self.weight is None else self.weight[kept],
+            repeats=None if self.repeats is None else self.repeats[kept],
             layer=None if self.layer is None else self.layer[kept],
         )
 

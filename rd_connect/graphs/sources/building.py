@@ -45,10 +45,14 @@ def build_graph(
     if loops.any():
         key, weight = key[~loops], None if weight is None else weight[~loops]
     rows = len(key)
-    key, weight = distinct(key, weight, count=reading.parallel == "count")
+    ordered, weight = _in_order(key, weight)
+    key, weight = distinct(ordered, weight, count=reading.parallel == "count")
+    repeats = np.diff(np.searchsorted(ordered, key), append=rows).astype(np.int32) if rows > len(key) else None
+    del ordered
     left_out = {"self_loops": int(loops.sum()), "repeats": rows - len(key)}
     if weight is not None:
         left_out["zero_weights"] = int((weight == 0).sum())
+        repeats = None if repeats is None else repeats[weight != 0]
         key, weight = key[weight != 0], weight[weight != 0]
     counted = reading.parallel == "count" and rows > len(key)
     graph = Graph(
@@ -57,6 +61,7 @@ def build_graph(
         directed=directed,
         weight=weight if counted or edges.weight is not None else None,
         counted=counted,
+        repeats=repeats,
         layer=(key // (n * n)).astype(np.int32) if layers else None,
         layers=layers,
         side=edges.side if reading.bipartite else None,
@@ -89,12 +94,18 @@ def pairs_of(key: Array, n: int) -> tuple[Array, Array]:
     return (source := source.astype(np.int32)), key.astype(np.int32) - source * np.int32(n)
 
 
+def _in_order(key: Array, weight: Array | None) -> tuple[Array, Array | None]:
+    weight = None if weight is None else weight.astype(float, copy=False)
+    if (key[1:] >= key[:-1]).all():
+        return key, weight
+    return sort_keys(key, None if weight is None else weight.copy())
+
+
 def distinct(key: Array, weight: Array | None, count: bool) -> tuple[Array, Array | None]:
     """The distinct keys in order, with their total weights, or their multiplicities if `count`. It spoils `key`."""
     if not len(key):
         return key, weight
-    if not (key[1:] > key[:-1]).all():
-        key, weight = sort_keys(key, None if weight is None else weight.astype(float))
+    key, weight = _in_order(key, weight)
     new = np.r_[True, key[1:] != key[:-1]]
     if new.all():
         return key, weight
