@@ -127,12 +127,16 @@ class Decomposition:
                 labels.setdefault(node, block)
         return FrozenDict(labels)
 
-    def blocks(self) -> list[set[Hashable]]:
-        members: list[set[Hashable]] = [set() for _ in range(self.k)]
-        for node, block in zip(self._result.nodes, self._result.membership.tolist(), strict=True):
-            if block >= 0:
-                members[block].add(node)
+    def _sets(self, labels: Array, count: int = 0) -> list[set[Hashable]]:
+        members: list[set[Hashable]] = [set() for _ in range(max(count, labels.max(initial=-1) + 1))]
+        for node, label in zip(self._result.nodes, labels.tolist(), strict=True):
+            if label >= 0:
+                members[label].add(node)
         return members
+
+    def blocks(self) -> list[set[Hashable]]:
+        """The nodes of each block."""
+        return self._sets(self._result.membership, self.k)
 
     @property
     def unassigned(self) -> tuple[Hashable, ...]:
@@ -145,6 +149,16 @@ class Decomposition:
         return frozen(self._result.confidence)
 
     @property
+    def stability(self) -> Array | None:
+        """For each of `nodes`, how well its block survives other fits: 0 to 1. None unless the fit was asked."""
+        return None if self._result.stability is None else frozen(self._result.stability)
+
+    @property
+    def community_stability(self) -> Array | None:
+        """Likewise for its community."""
+        return None if self._result.community_stability is None else frozen(self._result.community_stability)
+
+    @property
     def runner_up(self) -> Array:
         """For each of `nodes`, the best other block, or -1 if there is none."""
         return frozen(self._result.runner_up)
@@ -153,6 +167,15 @@ class Decomposition:
     def community_membership(self) -> Array:
         """For each of `nodes`, its community. Where the structure is not communities, that is its component."""
         return frozen(self._result.community_membership)
+
+    @property
+    def community_levels(self) -> tuple[Array, ...]:
+        """`community_membership`, and under `max_community_size` each coarser level up to the one without a limit."""
+        return tuple(map(frozen, self._result.meaning.community_levels or (self._result.community_membership,)))
+
+    def communities(self) -> list[set[Hashable]]:
+        """The nodes of each community, in the order of their numbers."""
+        return [members for members in self._sets(self._result.community_membership) if members]
 
     @property
     def modularity(self) -> float:
@@ -171,8 +194,13 @@ class Decomposition:
 
     @property
     def bits_saved(self) -> float:
-        """The evidence for the blocks: how much shorter the code is than with none."""
+        """How much shorter the code is with these blocks than with none."""
         return self._result.bits_saved
+
+    @property
+    def evidence(self) -> float:
+        """`bits_saved`; or for belief propagation, the saving summed over all labellings."""
+        return self._result.evidence
 
     @property
     def k(self) -> int:

@@ -50,6 +50,8 @@ class Meaning:
 
     #: For each node; -1 for one without a block.
     node_community: Array
+    #: Under a limit on size: `node_community`, and then each coarser level up to the one without a limit.
+    community_levels: tuple[Array, ...] = ()
     #: That of most of the block's members.
     community: Array
     modularity: float
@@ -92,6 +94,8 @@ class Result:
     method: str
     code_length: float
     one_block_code_length: float
+    #: For belief propagation: the bits saved when the code is summed over all labellings.
+    summed_saving: float | None = None
     notes: tuple[str, ...]
     regularity: Regularity | None = None
     #: Whether the blocks come from an array of distances, so that there are no links to speak of.
@@ -103,6 +107,8 @@ class Result:
     membership: Array
     confidence: Array
     runner_up: Array
+    stability: Array | None = None
+    community_stability: Array | None = None
     #: What each block is called when written out. Only a database's numbers differ from 0..k-1.
     numbers: Array
     meaning: Meaning
@@ -127,6 +133,10 @@ class Result:
     @property
     def bits_saved(self) -> float:
         return self.one_block_code_length - self.code_length
+
+    @property
+    def evidence(self) -> float:
+        return self.bits_saved if self.summed_saving is None else self.summed_saving
 
     @property
     def community_membership(self) -> Array:

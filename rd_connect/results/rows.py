@@ -1,6 +1,6 @@
 """A result as plain rows and columns, the same for every place that it is written to."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,13 +20,15 @@ _REGULARITY = ("singular_value", "chance_value", "epsilon", "irregular")
 
 
 def node_columns(result: Result) -> dict[str, Any]:
-    """An Arrow array of values for `result.nodes` under each name, with nulls where there is none."""
+    """An Arrow array of values for `result.nodes` under each name, with nulls where there is none.
+
+    `NODE_VALUES` are always there. "stability" and "community_path" follow if the fit was asked for them.
+    """
     unassigned = result.membership < 0
     blocks = pa.array(result.membership, mask=unassigned)
     role = result.membership.copy()
     role[result.meaning.unlinked] = result.k
-    paths = np.column_stack([tier.numbers[tier.of_block] for tier in result.tiers])
-    return {
+    columns = {
         "block": pa.array(result.numbers).take(blocks),
         "community": pa.array(result.community_membership, mask=unassigned),
         "confidence": pa.array(result.confidence, mask=unassigned),
@@ -34,22 +36,33 @@ def node_columns(result: Result) -> dict[str, Any]:
         "role": pa.DictionaryArray.from_arrays(
             pa.array(role, mask=unassigned), pa.array([*result.meaning.words, "isolated"])
         ),
-        "path": pa.FixedSizeListArray.from_arrays(paths.ravel(), paths.shape[1]).take(blocks),
+        "path": _paths([tier.numbers[tier.of_block] for tier in result.tiers]).take(blocks),
     }
+    if result.stability is not None:
+        columns["stability"] = pa.array(result.stability, mask=unassigned)
+    if result.meaning.community_levels:
+        assigned = pa.array(np.arange(len(unassigned)), mask=unassigned)
+        columns["community_path"] = _paths(result.meaning.community_levels).take(assigned)
+    return columns
 
 
-def property_names(prefix: str, two_mode: bool) -> list[str]:
+def _paths(levels: Sequence[Array]) -> Any:
+    return pa.FixedSizeListArray.from_arrays(np.column_stack(levels).astype(np.int64).ravel(), len(levels))
+
+
+def property_names(prefix: str, two_mode: bool, values: Iterable[str] = NODE_VALUES) -> list[str]:
     roles = (prefix, f"{prefix}_target") if two_mode else (prefix,)
-    return [f"{role}_{name}" for role in roles for name in NODE_VALUES]
+    return [f"{role}_{name}" for role in roles for name in values]
 
 
 def node_properties(result: Result, prefix: str = "rd") -> dict[Hashable, Record]:
     """What `annotate` sets on each node. One on both sides also gets `rd_target_...`."""
-    names = property_names(prefix, two_mode=True)
     properties: dict[Hashable, Record] = {}
     columns = node_columns(result)
+    names = property_names(prefix, two_mode=True, values=columns)
     # As text, because NetworkX and igraph write no lists to GraphML.
-    columns["path"] = pc.binary_join(columns["path"].cast(pa.list_(pa.string())), " > ")
+    for name in columns.keys() & {"path", "community_path"}:
+        columns[name] = pc.binary_join(columns[name].cast(pa.list_(pa.string())), " > ")
     for node, *values in zip(result.nodes, *map(as_list, columns.values()), strict=True):
         own = properties.setdefault(node, {})
         own.update(zip(names[len(own) :], values, strict=False))
@@ -80,8 +93,11 @@ def block_columns(result: Result, level: int = 0, chosen: Array | None = None) -
     elif result.reduced.side is not None:
         columns["side"] = [SIDES[side] for side in result.reduced.side[rows].tolist()]
     community = majority(membership, result.community_membership, tier.k) if level else meaning.community
-    confidence = np.bincount(membership + 1, result.confidence, tier.k + 1)[1:] / np.maximum(tier.sizes, 1)
-    columns |= {"community": community[rows].tolist(), "confidence": confidence[rows].round(3).tolist()}
+    columns["community"] = community[rows].tolist()
+    for name, values in (("confidence", result.confidence), ("stability", result.stability)):
+        if values is not None:
+            means = np.bincount(membership + 1, values, tier.k + 1)[1:] / np.maximum(tier.sizes, 1)
+            columns[name] = means[rows].round(3).tolist()
     if not level:
         columns["role"] = [meaning.words[block] for block in rows.tolist()]
         columns["description"] = [meaning.sentences[block] for block in rows.tolist()]
@@ -153,6 +169,7 @@ def summary_record(result: Result) -> Record:
         "code_length": result.code_length,
         "one_block_code_length": result.one_block_code_length,
         "bits_saved": result.bits_saved,
+        "evidence": result.evidence,
         "communities": len(community_sizes(result)),
         "modularity": meaning.modularity,
         **{name: result.provenance.left_out.get(name, 0) for name in ("self_loops", "repeats", "zero_weights")},

@@ -12,7 +12,7 @@ from rd_connect.results.reduced import Reduced
 from rd_connect.results.result import Meaning, Provenance, Regularity, Result
 from rd_connect.results.rows import summary_record
 
-FORMAT, FORMAT_VERSION = "rd-connect", 2
+FORMAT, FORMAT_VERSION = "rd-connect", 3
 #: Format 1 knows no best-linked members, so this many typical ones stand in.
 _LEADERS_OF_FORMAT_1 = 3
 _COLUMNS = ("layer", "source", "target", "edges", "weights")
@@ -45,6 +45,7 @@ def to_json(result: Result) -> dict[str, Any]:
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         **summary_record(result),
+        "summed_saving": result.summed_saving,
         "notes": result.notes,
         "curve": {str(k): bits for k, bits in result.curve.items()},
         "provenance": _stored_provenance(result),
@@ -115,8 +116,8 @@ def _members_from(rows: list[list[int]], k: int, n: int) -> Array:
     return _positions([row + [-1] * (width - len(row)) for row in rows], n, least=-1).reshape(k, width)
 
 
-def _meaning_from(model: dict[str, Any], k: int, node_community: Array) -> Meaning:
-    stored, n = model["meaning"], len(node_community)
+def _meaning_from(model: dict[str, Any], k: int, communities: list[Array]) -> Meaning:
+    stored, n = model["meaning"], len(communities[0])
     words, sentences = (tuple(str(stored[name][block]) for block in range(k)) for name in ("words", "sentences"))
     typical = _members_from(stored["typical"], k, n)
     if model["format_version"] == 1:
@@ -126,7 +127,8 @@ def _meaning_from(model: dict[str, Any], k: int, node_community: Array) -> Meani
         leaders = _members_from(stored["leaders"], k, n)
         leader_links = np.array(stored["leader_links"], np.int64).reshape(leaders.shape)
     return Meaning(
-        node_community=node_community,
+        node_community=communities[0],
+        community_levels=tuple(communities) if model.get("community_levels") else (),
         community=np.array(stored["community"], np.int64).reshape(k),
         modularity=float(stored["modularity"]),
         chance_modularity=float(model["chance_modularity"]) if "chance_modularity" in model else None,
@@ -153,7 +155,7 @@ def _levels_from(model: dict[str, Any], below: int) -> tuple[Grouping, ...]:
     return tuple(levels)
 
 
-def fields_from(model: dict[str, Any], node_community: Array) -> dict[str, Any]:
+def fields_from(model: dict[str, Any], communities: list[Array]) -> dict[str, Any]:
     """The fields of `Result` that model.json holds."""
     provenance = model["provenance"]
     options = dict(provenance["options"])
@@ -162,12 +164,13 @@ def fields_from(model: dict[str, Any], node_community: Array) -> dict[str, Any]:
         "of_distances": bool(options.pop("distances", False)),
         "regularity": _regularity_from(model),
         "numbers": np.array(model["numbers"], np.int64).reshape(k),
-        "meaning": _meaning_from(model, k, node_community),
+        "meaning": _meaning_from(model, k, communities),
         "levels": _levels_from(model, k),
         "model": str(model["model"]),
         "method": str(model["method"]),
         "code_length": float(model["code_length"]),
         "one_block_code_length": float(model["one_block_code_length"]),
+        "summed_saving": model.get("summed_saving"),
         "notes": tuple(map(str, model["notes"])),
         "reduced": reduced_from(model),
         "curve": {int(k): float(bits) for k, bits in model["curve"].items()},

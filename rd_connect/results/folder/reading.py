@@ -47,7 +47,8 @@ def read_model(folder: Path) -> dict[str, Any]:
 
 
 def _read_labels(path: Path) -> Any:
-    types = dict.fromkeys(["node", "caption"], pa.large_string()) | {"confidence": pa.float64()}
+    types = dict.fromkeys(["node", "caption"], pa.large_string())
+    types |= dict.fromkeys(["confidence", "stability", "community_stability"], pa.float64())
     types |= dict.fromkeys(["block", "community", "runner_up"], pa.int64())
     return pyarrow.csv.read_csv(
         path,
@@ -84,13 +85,15 @@ def _in_written_order(folder: Path, model: dict[str, Any], table: Any) -> Any:
     return table
 
 
-def _communities(folder: Path, model: dict[str, Any], table: Any, membership: Array) -> Array:
+def _communities(folder: Path, model: dict[str, Any], table: Any, membership: Array) -> list[Array]:
+    """Each node's community at each level, finest first."""
     if model["format_version"] == 1:  # Its communities are whole blocks.
-        return looked_up(np.array(model["meaning"]["community"], np.int64), membership)
-    communities = table["community"].fill_null(-1).to_numpy()
-    if numbers_checksum(communities) != model["communities_checksum"]:
+        return [looked_up(np.array(model["meaning"]["community"], np.int64), membership)]
+    names = ["community", *(f"community_{level}" for level in range(1, model.get("community_levels", 0)))]
+    levels = [np.asarray(table[name].cast(pa.int64()).fill_null(-1).to_numpy()) for name in names]
+    if numbers_checksum(np.concatenate(levels)) != model["communities_checksum"]:
         raise _damaged(folder, "the communities in labels.csv were edited after it was written")
-    return np.asarray(communities)
+    return levels
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
@@ -103,7 +106,9 @@ def load(folder: str | os.PathLike[str]) -> Result:
         if np.bincount(membership + 1, minlength=len(model["numbers"]) + 1)[1:].tolist() != model["reduced"]["sizes"]:
             raise _damaged(folder, "labels.csv and model.json disagree on the sizes of the blocks")
         captions = from_text(table["caption"].combine_chunks()) if model.get("captions") else None
+        stable = ("stability", "community_stability") if model.get("stability") else ()
         return Result(
+            **{name: table[name].fill_null(0).to_numpy() for name in stable},
             captions=None if captions is None else TextNames(captions),
             nodes=restore(names, model["node_types"]),
             node_sides=sides,

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -23,7 +24,7 @@ from rd_connect.results.result import Result
 from rd_connect.results.rows import SIDES, flat_block_columns, link_arrays, node_columns
 
 #: Files that a result may hold beside the usual four, and that a later one must not leave stale.
-EXPORTS = ("groups.csv", "graph.graphml", "reduced.graphml")
+EXPORTS = ("groups.csv", "changes.csv", "graph.graphml", "reduced.graphml")
 FILES = ("labels.csv", "blocks.csv", "links.csv", "model.json", *EXPORTS)
 
 
@@ -46,7 +47,11 @@ def check_target(folder: Path) -> list[str]:
 
 def _label_columns(result: Result, names: Any) -> dict[str, Any]:
     columns = {"node": names, **node_columns(result)}
-    paths = columns.pop("path")
+    paths, community_paths = columns.pop("path"), columns.pop("community_path", None)
+    if result.community_stability is not None:
+        columns["community_stability"] = pa.array(result.community_stability, mask=result.membership < 0)
+    for level in range(1, len(result.meaning.community_levels)):
+        columns[f"community_{level}"] = pc.list_element(community_paths, level)
     if result.reduced.side is not None:
         columns["side"] = pa.array(SIDES).take(result.node_sides)
     if result.reduced.kind is not None:
@@ -75,12 +80,15 @@ def save(result: Result, folder: str | os.PathLike[str], exports: Mapping[str, W
         exports["groups.csv"] = partial(write_csv, columns=_group_columns(result))
     # Each sentence is made on access, and two files hold it.
     result = replace(result, meaning=replace(result.meaning, sentences=tuple(result.meaning.sentences)))
+    communities = result.meaning.community_levels or (result.community_membership,)
     model = to_json(result) | {
         "node_types": describe_types(result.nodes),
         "node_order": packed_order(names, result.node_sides, result.membership),
+        "stability": result.stability is not None,
         "captions": result.captions is not None,
         "labels_checksum": checksum(names, result.membership),
-        "communities_checksum": numbers_checksum(result.community_membership),
+        "communities_checksum": numbers_checksum(np.concatenate(communities)),
+        "community_levels": len(result.meaning.community_levels),
         "exports": list(exports),
     }
     lines = (f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in model.items())

@@ -132,7 +132,7 @@ def test_a_file_that_is_open_elsewhere_leaves_the_old_result(result, tmp_path, m
 @pytest.mark.parametrize(
     ("name", "spoil", "message"),
     [
-        ("model.json", lambda text: text.replace('"format_version": 2', '"format_version": 3'), "newer.*Upgrade"),
+        ("model.json", lambda text: text.replace('"format_version": ', '"format_version": 9'), "newer.*Upgrade"),
         ("model.json", lambda text: text[:100], "damaged"),
         ("model.json", lambda text: "[]", "damaged"),
         ("labels.csv", lambda text: text[: text.rindex("\n", 0, -1)], "were edited"),
