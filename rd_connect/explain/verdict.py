@@ -7,10 +7,11 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import option, plural
 from rd_connect.explain.shares import percent
+from rd_connect.explain.trust import faint_evidence, trust
 from rd_connect.results.result import Result
 from rd_connect.results.rows import Record, community_sizes, irregular_pairs, summary_record
 
-_STRONG_MODULARITY, _UNSURE = 0.3, 0.8
+_STRONG_MODULARITY = 0.3
 _SHOWN_PAIRS, _SHOWN_BLOCKS = 8, 3
 #: Beyond this many blocks or communities, their sizes are worth a sentence.
 _MANY = 12
@@ -169,16 +170,6 @@ def _roles(result: Result) -> str:
     return "Blocks by role: " + ", ".join(f"{word} {count:,}" for word, count in words) + "."
 
 
-def _confidence(result: Result) -> str:
-    confidence = result.confidence[result.membership >= 0]
-    unsure = int(np.count_nonzero(confidence < _UNSURE))
-    below = {0: "no node is", 1: "1 node is"}.get(unsure, f"{unsure:,} nodes are")
-    return (
-        f"If these blocks are right, mean confidence in a node's block is {confidence.mean():.2f}, "
-        f"and {below} below {_UNSURE}."
-    )
-
-
 def _regularity(result: Result) -> str:
     flagged = irregular_pairs(result)
     if not len(flagged):
@@ -195,14 +186,14 @@ def verdict(result: Result) -> list[str]:
     summary, has_structure = summary_record(result), not result.reduced.only_strata
     said: list[str | None] = [_headline(result, summary)]
     if result.of_distances:
-        return [_headline(result, summary), _confidence(result)]
+        return [_headline(result, summary), *trust(result)]
     if result.method != "assigned":
-        said.append(_evidence(result) if has_structure else _no_structure(result))
+        said.append(faint_evidence(result) or _evidence(result) if has_structure else _no_structure(result))
         if summary["edges"]:
             said += [_communities(result), _components(result)]
     if has_structure:
         roles = None if "row_blocks" in summary else _roles(result)
-        said += [_tight_blocks(result), _sizes_and_levels(result), roles, _confidence(result)]
+        said += [_tight_blocks(result), _sizes_and_levels(result), roles, *trust(result)]
     if result.regularity is not None:
         said.append(_regularity(result))
     return [sentence for sentence in said if sentence]

@@ -72,6 +72,14 @@ def _bits(result: Result, coding: Coding, graph: Graph, labels: Array, levels: S
     return (nested or shortest_length(graph, blocks, [coding])).total
 
 
+def _carried(stability: Array | None, before: Array, at: Array, after: Array) -> Array | None:
+    """Known nodes keep theirs. A new one gets the mean of the part that it joins, or 0 without one."""
+    if stability is None:
+        return None
+    mean = np.bincount(before + 1, stability) / np.maximum(np.bincount(before + 1), 1)
+    return np.where(picked(before, at) >= 0, stability[at], np.round(mean[after + 1], 3) * (after >= 0))
+
+
 def assign(result: Result, graph: Graph) -> Result:
     saved, provenance, k = result.reduced, result.provenance, result.k
     if not saved.edges.any():
@@ -94,6 +102,7 @@ def assign(result: Result, graph: Graph) -> Result:
     covered = replace(graph.induced(np.flatnonzero(placed)), kind=kind, kinds=saved.kinds)
     bits = _bits(result, coding, covered, own, result.levels)
     reduced = reduce_graph(covered, own, k, observe(covered, coding.treatment))
+    meaning = extended_meaning(result, graph, at, membership, certainty.misfit)
     return replace(
         result,
         method="assigned",
@@ -105,9 +114,14 @@ def assign(result: Result, graph: Graph) -> Result:
         node_sides=graph.sides,
         membership=membership,
         confidence=np.where(known, result.confidence[at], calibrated(certainty.confidence) * placed),
+        stability=_carried(result.stability, result.membership, at, membership),
+        community_stability=_carried(
+            result.community_stability, result.community_membership, at, meaning.node_community
+        ),
+        summed_saving=None,
         runner_up=np.where(known, result.runner_up[at], np.where(placed, certainty.runner_up, -1)),
         reduced=replace(reduced, side=saved.side, kind=saved.kind),
-        meaning=extended_meaning(result, graph, at, membership, certainty.misfit),
+        meaning=meaning,
         captions=None,
         curve={k: bits},
         provenance=replace(provenance, left_out=dict(graph.left_out)),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 
 import numpy as np
@@ -23,6 +24,7 @@ from rd_connect.methods.paper import fit_paper
 from rd_connect.methods.previous import Previous, previous_for
 from rd_connect.methods.sampled import fit_sampled
 from rd_connect.methods.sizes import require_room, should_sample
+from rd_connect.methods.stability import with_stability
 from rd_connect.methods.streams.spilling import stream_of_graph, stream_of_parts
 from rd_connect.methods.streams.store import Store
 from rd_connect.methods.streams.stream import Runner, Stream
@@ -86,7 +88,15 @@ def decompose_graph(graph: Graph, reading: Reading, fitting: Fitting) -> Result:
             outcome = fit_in_full(graph, fitting, workers, tell, start)
         outcome = _completed(outcome, graph, method, fitting, workers, previous)
         result = assemble(graph, outcome, method, recorded_options(reading, fitting), previous)
+        if fitting.stability:
+            result = with_stability(result, graph, outcome.order, partial(_refit, reading, fitting), fitting.seed, tell)
         return _with_regularity(result, graph, fitting.seed, tell) if fitting.regularity else result
+
+
+def _refit(reading: Reading, fitting: Fitting, graph: Graph, seed: int) -> Result:
+    """From nothing, and for the labels alone."""
+    plain = replace(fitting, seed=seed, previous=None, stability=False, regularity=False, dask=None, progress=False)
+    return decompose_graph(replace(graph, attributes={}), reading, plain)
 
 
 def _completed(
@@ -124,6 +134,8 @@ def decompose_stream(stream: Stream, reading: Reading, fitting: Fitting) -> Resu
 @contextmanager
 def spilled(parted: PartedEdges, reading: Reading, fitting: Fitting) -> Iterator[Stream]:
     """The edges as a stream in a scratch folder, which goes when the block ends, however it ends."""
+    if fitting.stability:
+        raise OptionError(f"A graph that is streamed does not take {option('stability')}. Leave that out.")
     with (
         Workers(fitting.threads) as workers,
         _passes_on(fitting, workers, parted.scratch, spill=True) as (store, runner),
