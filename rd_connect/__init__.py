@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from rd_connect.base.errors import InputError as InputError
     from rd_connect.base.errors import OptionError as OptionError
     from rd_connect.base.errors import RDError as RDError
+    from rd_connect.comparison import Change as Change
+    from rd_connect.comparison import compare as compare
     from rd_connect.decomposition import Decomposition as Decomposition
     from rd_connect.graphs.sources.edge_list import EdgeList as EdgeList
     from rd_connect.models.complexity import complexity_bounds as complexity_bounds
@@ -32,6 +34,7 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `rd-connect --help` imports neither NumPy nor Numba.
 _HOMES = {
+    "Change": "comparison",
     "Decomposition": "decomposition",
     "EdgeList": "graphs.sources.edge_list",
     "InputError": "base.errors",
@@ -40,6 +43,7 @@ _HOMES = {
     "RDError": "base.errors",
     "annotate": "api",
     "code_length": "api",
+    "compare": "comparison",
     "complexity_bounds": "models.complexity",
     "decompose": "api",
     "decompose_distances": "api",
