@@ -70,6 +70,8 @@ def renumbered(result: Result, numbers: Sequence[Array], communities: Array) -> 
         sentences = tuple(_NAMED_BLOCK.sub(lambda found: new[found[0]], text) for text in meaning.sentences)
         meaning = replace(meaning, sentences=sentences)
     of_block = majority(result.membership, communities, result.k)
+    if meaning.community_levels:
+        meaning = replace(meaning, community_levels=(communities, *meaning.community_levels[1:]))
     return replace(
         result,
         numbers=blocks,

@@ -26,10 +26,10 @@ from rd_connect.search.forcing import shape_of, within_bounds
 from rd_connect.search.ledger import Ledger
 from rd_connect.search.levels import levels_over, nestings_over, reread, shortest, shortest_with_levels, table_fits
 from rd_connect.search.overlay import overlaid
-from rd_connect.search.resuming import as_it_was, resumed
+from rd_connect.search.resuming import Followed, Follower, as_it_was
 from rd_connect.search.seeding.seeder import Seeder, parts_of
 from rd_connect.search.settings import (
-    CLEAR,
+    BEHIND,
     EFFORTS,
     FLAT_VISITS,
     MOST_FLAT_BLOCKS,
@@ -75,11 +75,9 @@ class Search:
     def run(self, start: Start | None = None) -> Answer:
         one_block = shortest(map(Hierarchy.trivial, self._problems))
         self._offer(one_block)
-        if start is not None:
-            earlier = as_it_was(self.prepared, start)
-            if start.settled and (kept := self._follow(earlier, start)) and self._beats(kept, one_block):
-                return self._state(kept, one_block)
-            self._offer(earlier)
+        kept = None if start is None else self._follow(start, one_block)
+        if kept and kept.suffices:
+            return self._state(kept.found, one_block)
 
         seeder = Seeder.of(self._problems[0])
         seeds = self._seed(seeder, one_block)
@@ -95,35 +93,20 @@ class Search:
             if self._is_promising(seeds):
                 self._mend(self._group(seeds, seeder))
         self._overlay()
-        best = self._weigh(self._fit_levels())
-        return self._state(self._finish_flat(best), one_block)
+        best = self._finish_flat(self._weigh(self._fit_levels()))
+        return self._state(kept.found if kept and self._is_abreast(kept.found, best) else best, one_block)
 
-    def _follow(self, earlier: Hierarchy, start: Start) -> Hierarchy | None:
-        """The earlier result with only the changes that clearly pay, or None if the graph needs a whole search."""
-        if earlier.nesting.k == 1:
-            return None  # There is nothing to keep.
-        flat_nats, seed = self._flat_nats(earlier), self.fitting.seed
-        if self._admits(earlier) and start.has_length(min(earlier.nats, flat_nats if self._takes_flat else math.inf)):
-            if flat_nats < earlier.nats:
-                self.flat = self._fit_flat(start)  # For its curve.
-            return earlier
-        before, labels = earlier, start.labels[self.prepared.order]
-        if not start.groups:
-            before = shortest([earlier, levels_over(earlier.nesting.problem, earlier.nesting.blocks, seed)])
-        best = resumed(before, labels < 0, seed)
-        if not before.by_degree and best is not before:  # The moves went by degrees.
-            laid = overlaid(self.prepared, best.nesting, labels, self.fitting)
-            best = shortest([before, best, *(shortest_with_levels([one], seed) for one in laid if self._admits(one))])
-        self._record("follow", before, best)
-        if before.nats - best.nats > WITHIN_REACH * min(before.nats, flat_nats) + max(before.nats - flat_nats, 0):
+    def _follow(self, start: Start, one_block: Hierarchy) -> Followed | None:
+        """An earlier result with only the changes that clearly pay, if there is something to keep."""
+        earlier = as_it_was(self.prepared, start)
+        self._offer(earlier)
+        if not start.settled or earlier.nesting.k == 1:
             return None
-        # Only a flat search finds new cuts or moves nodes without regard to degrees, and its code may be the shorter.
-        if _is_near(flat_nats, before.nats if before.by_degree else math.inf):
-            self.flat = self._fit_flat(start)
-            other = levels_over(best.nesting.problem, self.flat.partition.labels.astype(np.int32), seed)
-            flat_leads = self._takes_flat and self.flat.partition.nats < best.nats + CLEAR * (flat_nats < before.nats)
-            best = other if flat_leads or other.nats < best.nats - CLEAR else best
-        return best if self._admits(best) else None
+        kept = Follower(self.prepared, self.fitting, start, self._admits, self._flat_nats, self._fit_flat).follow(
+            earlier
+        )
+        self._record("follow", earlier, kept.found)
+        return kept if self._admits(kept.found) and self._beats(kept.found, one_block) else None
 
     def _seed(self, seeder: Seeder, one_block: Hierarchy) -> Hierarchy:
         """Small groups that link to themselves, all in one group."""
@@ -246,7 +229,7 @@ class Search:
         if self.flat is None or not self._takes_flat:
             return best
         if self._flat_nats(best) < min(best.nats, self.flat.partition.nats) - 1:
-            self.flat = self._fit_flat(Start(restored(best.nesting.blocks, self.prepared.order), settled=True))
+            self._fit_flat(Start(restored(best.nesting.blocks, self.prepared.order), settled=True))
         if self.flat.partition.nats > best.nats:
             return best
         problem = self.prepared.nested.get(self.flat.coding._replace(model="nested"), best.nesting.problem)
@@ -280,6 +263,11 @@ class Search:
             return True
         return self._takes_flat and self._flat_nats(found) < one_block.nats
 
+    def _is_abreast(self, kept: Hierarchy, best: Hierarchy) -> bool:
+        """Whether a whole search gained too little to be worth its new labels."""
+        own, other = (min(one.nats, self._flat_nats(one) if self._takes_flat else math.inf) for one in (kept, best))
+        return _is_near(own, other, BEHIND)
+
     def _offer(self, *found: Hierarchy) -> None:
         self.candidates += [one for one in found if one not in self.candidates and self._admits(one)]
 
@@ -311,7 +299,8 @@ class Search:
         return bool(blocks**2 / 2 * SMALLEST_INTEGER > OUTGROWN * seeds.nats and not few_allowed)
 
     def _fit_flat(self, start: Start) -> Fit:
-        return fit_flat(self.prepared, self.bounds, self.fitting, self.ledger, start)
+        self.flat = fit_flat(self.prepared, self.bounds, self.fitting, self.ledger, start)
+        return self.flat
 
     def _flat_partition(self, found: Hierarchy) -> Partition | None:
         """Its blocks under the best flat code, if they are few enough for one."""

@@ -56,6 +56,8 @@ STRIDE = 0.25
 INERTIA, CLEAR = 2.0, 12.0
 #: A split must also gain this much for each link end that it concerns.
 DRAG = 0.15
+#: An earlier result has fallen behind if a whole search is shorter by this share. Seeds differ by less.
+BEHIND = 0.005
 
 #: The most blocks for which a flat table is made beside the nested code, and the most numbers in any table.
 MOST_FLAT_BLOCKS, MOST_CELLS = 1024, 1 << 25

@@ -13,7 +13,7 @@ from rd_connect.partitions.nested.problem import NestedProblem
 from rd_connect.partitions.nested.upper import graph_between
 from rd_connect.search.flat.fit import quick_search
 from rd_connect.search.seeding.seeder import FULL, HASTY, Seeder, clusters_within
-from rd_connect.search.settings import CLEAR, DRAG, FAINT, FEW_BLOCKS, FINE, INERTIA, MOST_ROUNDS, ROUGH, UPPER_SAVING
+from rd_connect.search.settings import FAINT, FEW_BLOCKS, FINE, MOST_ROUNDS, ROUGH, UPPER_SAVING
 
 
 def shorter(one: Nesting, other: Nesting) -> Nesting:
@@ -37,11 +37,11 @@ def seeded(problems: Sequence[NestedProblem], seeder: Seeder, one_block: float) 
     return best
 
 
-def settle(nesting: Nesting, inertia: float = TINY, keep_blocks: bool = False, sweeps: int = MOST_ROUNDS) -> None:
+def settle(nesting: Nesting, keep_blocks: bool = False, sweeps: int = MOST_ROUNDS) -> None:
     """Move single nodes while that pays."""
     awake = np.ones(nesting.problem.n, bool)
     for _ in range(sweeps):
-        if nesting.move_nodes(awake, inertia, keep_blocks) <= 2 * FINE * nesting.nats:
+        if nesting.move_nodes(awake, keep_blocks=keep_blocks) <= 2 * FINE * nesting.nats:
             break
 
 
@@ -74,12 +74,12 @@ def with_pieces_moved(nesting: Nesting, pieces: Array) -> Nesting:
     return best
 
 
-def mended(nesting: Nesting, cautious: bool = False) -> Nesting:
-    """After moves of nodes and of parts of clusters, and merges of groups. If `cautious`, only clear gains."""
-    best, (inertia, least, drag) = nesting.copy(), (INERTIA, CLEAR, DRAG) if cautious else (TINY, TINY, 0.0)
-    settle(best, inertia)
-    best.move_pieces(clusters_within(best.problem, best.labels), least, drag=drag)
-    return merged(best, least)
+def mended(nesting: Nesting) -> Nesting:
+    """After moves of nodes and of parts of clusters, and merges of groups."""
+    best = nesting.copy()
+    settle(best)
+    best.move_pieces(clusters_within(best.problem, best.labels))
+    return merged(best)
 
 
 def _best_by_group(one: Nesting, other: Nesting) -> Nesting:

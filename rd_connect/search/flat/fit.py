@@ -50,6 +50,10 @@ class Start(NamedTuple):
     #: Each node's label at each level above the blocks.
     groups: Sequence[Array] = ()
     bits: float | None = None
+    #: The nats that a change to an old node's label must gain.
+    toll: float = 0.0
+    #: For each node, whether the links of its block have changed. None if that is not known.
+    stirred: Array | None = None
 
     def has_length(self, nats: float) -> bool:
         """If the earlier labels still give the earlier length, the graph is as it was."""
@@ -143,7 +147,7 @@ def fit_flat(
     labels = (strata if start is None else parted(start.labels, strata))[prepared.order]
     starts = sorted(prepared.partitions(labels).values(), key=lambda partition: partition.nats)
     leader, *rivals = (new_search(partition, bounds, fitting, ledger) for partition in starts)
-    if start is not None and start.settled and resume(leader):
+    if start is not None and start.settled and resume(leader, start.toll, start.labels[prepared.order] < 0):
         leader.descend()
         return Fit(prepared, leader.best, leader.curve)
     if seeds is not None and start is None:
