@@ -134,8 +134,6 @@ def decompose_stream(stream: Stream, reading: Reading, fitting: Fitting) -> Resu
 @contextmanager
 def spilled(parted: PartedEdges, reading: Reading, fitting: Fitting) -> Iterator[Stream]:
     """The edges as a stream in a scratch folder, which goes when the block ends, however it ends."""
-    if fitting.stability:
-        raise OptionError(f"A graph that is streamed does not take {option('stability')}. Leave that out.")
     with (
         Workers(fitting.threads) as workers,
         _passes_on(fitting, workers, parted.scratch, spill=True) as (store, runner),

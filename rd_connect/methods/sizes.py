@@ -31,7 +31,8 @@ def should_sample(edges: int, reading: Reading, fitting: Fitting) -> bool:
 
 def should_stream(rows: int, reading: Reading, fitting: Fitting) -> bool:
     """Whether to spill a file instead of holding it. That decides no label."""
-    return should_sample(rows, reading, fitting) and not fitting.regularity and fitting.communities != "nodes"
+    needs_edges = fitting.regularity or fitting.stability or fitting.communities == "nodes"
+    return should_sample(rows, reading, fitting) and not needs_edges
 
 
 def require_room(edges: int, reading: Reading) -> None:

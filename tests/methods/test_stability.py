@@ -7,7 +7,7 @@ import pytest
 import rd_connect as rd
 from rd_connect.decomposition import record_of
 from rd_connect.explain.trust import firmness, trust
-from tests.support import assert_same_result, planted
+from tests.support import assert_same_result, edge_rows, planted, write_rows
 
 
 def said(result):
@@ -57,8 +57,9 @@ def test_communities_are_advised_where_only_they_are_firm():
 
 
 @pytest.mark.parametrize("method", ["full", "sampled", "distance", "paper"])
-def test_every_method_finds_clear_blocks_firm(method):
-    result = rd.decompose(planted([40, 40], 0.6, 0.05)[0], method=method, stability=True)
+def test_every_method_finds_clear_blocks_firm(method, tmp_path):
+    edges = write_rows(tmp_path / "edges.csv", edge_rows(planted([40, 40], 0.6, 0.05)[0]))
+    result = rd.decompose(edges, method=method, stability=True)
     assert result.stability.min() == 1
     assert "Both blocks are firm" in said(result)
 
