@@ -14,18 +14,21 @@ from functools import partial
 from pathlib import Path
 
 import igraph
+import networkx as nx
 import numpy as np
+from scipy.spatial import KDTree
 
 import rd_connect as rd
-from benchmarks.common import edge_array, planted, publish
+from benchmarks.common import edge_array, planted, publish, small_groups
 
+PAGE = "benchmarks/false-alarms.md"
 Rng = np.random.Generator
 _NODES = 300
 
 
-def random_links(degree: float, rng: Rng) -> rd.EdgeList:
-    adjacency, _ = planted(_NODES, 1, degree, degree, seed=int(rng.integers(2**31)))
-    return rd.EdgeList(range(_NODES), *edge_array(adjacency).T)
+def random_links(degree: float, rng: Rng, n: int = _NODES) -> rd.EdgeList:
+    adjacency, _ = planted(n, 1, degree, degree, seed=int(rng.integers(2**31)))
+    return rd.EdgeList(range(n), *edge_array(adjacency).T)
 
 
 def hubs(rng: Rng) -> rd.EdgeList:
@@ -34,6 +37,14 @@ def hubs(rng: Rng) -> rd.EdgeList:
     graph = igraph.Graph.Static_Fitness(6 * _NODES, fitness.tolist())
     graph.rewire(n=20 * graph.ecount())
     return rd.EdgeList(range(_NODES), *np.array(graph.get_edgelist()).T)
+
+
+def directed_hubs(rng: Rng) -> rd.EdgeList:
+    """Out-degrees and in-degrees are heavy-tailed, and independent."""
+    outward, inward = np.minimum(rng.pareto(1.5, (2, _NODES)) + 1, 60).tolist()
+    graph = igraph.Graph.Static_Fitness(4 * _NODES, outward, inward)
+    graph.rewire(n=20 * graph.ecount())
+    return rd.EdgeList(range(_NODES), *np.array(graph.get_edgelist()).T, directed=True)
 
 
 def weighted(law: Callable[[Rng, int], np.ndarray], rng: Rng) -> rd.EdgeList:
@@ -49,7 +60,10 @@ def complete(matrix: np.ndarray) -> rd.EdgeList:
 INPUTS: dict[str, Callable[[Rng], rd.EdgeList | np.ndarray]] = {
     "Random links, mean degree 4": partial(random_links, 4),
     "Random links, mean degree 16": partial(random_links, 16),
+    "Random links, mean degree 3, 3,000 nodes": partial(random_links, 3, n=3000),
     "Shuffled links with hubs": hubs,
+    "Shuffled directed links with hubs": directed_hubs,
+    "Sparse matrix of ones, 300 x 200": lambda rng: rng.random((300, 200)) < 0.02,
     "Uniform weights": partial(weighted, lambda rng, m: 1 - rng.random(m)),
     "Five-star ratings": partial(weighted, lambda rng, m: rng.choice(5, m, p=[0.15, 0.05, 0.1, 0.2, 0.5]) + 1),
     "Prices in cents, capped": partial(weighted, lambda rng, m: np.ceil(rng.lognormal(7, 1, m)).clip(max=2500)),
@@ -91,12 +105,42 @@ def rows(draws: int, graph_tool_draws: int) -> Iterator[list[str]]:
         inputs = [draw(np.random.default_rng([number, index])) for index in range(draws)]
         graphs = [drawn for drawn in inputs if isinstance(drawn, rd.EdgeList)]
         positive = [edges for edges in graphs if edges.weight is None or edges.weight.min() > 0]
+        for_graph_tool = [edges for edges in graphs[:graph_tool_draws] if not edges.directed]
         alarms = [
             list(map(we_report, inputs)),
             list(map(leiden_reports, positive)),
-            graph_tool_reports(graphs[:graph_tool_draws]) if graphs and graph_tool_draws else [],
+            graph_tool_reports(for_graph_tool) if for_graph_tool else [],
         ]
         yield [name, *(f"{sum(own)} of {len(own)}" if own else "" for own in alarms)]
+
+
+def neighbours(points: np.ndarray) -> rd.EdgeList:
+    """Each point is linked to its ten nearest."""
+    nearest = KDTree(points).query(points, 11)[1][:, 1:]
+    return rd.EdgeList(range(len(points)), np.arange(nearest.size) // 10, nearest.ravel())
+
+
+#: Graphs that are far from random, and whose blocks could be drawn in many ways; and last one with true blocks.
+CONTINUA: dict[str, Callable[[Rng], object]] = {
+    "Torus, 40 x 40": lambda rng: nx.grid_2d_graph(40, 40, periodic=True),
+    "Triangular lattice, 1,271 nodes": lambda rng: nx.triangular_lattice_graph(40, 60),
+    "Neighbours in one Gaussian cloud, 2,000 nodes": lambda rng: neighbours(rng.normal(size=(2000, 5))),
+    "Neighbours in ten clouds, 3,000 nodes": lambda rng: neighbours(
+        rng.normal(size=(3000, 10)) + 12 * np.eye(10)[np.arange(3000) % 10]
+    ),
+    "Growth with triangles, 400 nodes": lambda rng: nx.powerlaw_cluster_graph(400, 4, 0.5, rng),
+    "Growth with triangles, 3,000 nodes": lambda rng: nx.powerlaw_cluster_graph(3000, 4, 0.5, rng),
+    "200 planted groups of 10": lambda rng: small_groups(200, 10, 0.6, 1, int(rng.integers(2**31)))[0],
+}
+
+
+def continua(draws: int = 3) -> Iterator[list[str]]:
+    for name, draw in CONTINUA.items():
+        results = [rd.decompose(draw(np.random.default_rng(seed)), stability=True, seed=seed) for seed in range(draws)]
+        blocks = [result.to_frame("blocks") for result in results]
+        counts = np.mean([(len(own), (own.stability >= 0.75).sum()) for own in blocks], axis=0)
+        means = np.mean([(own.confidence, own.stability, own.community_stability) for own in results], axis=(0, 2))
+        yield [name, *(f"{count:.0f}" for count in counts), *(f"{mean:.2f}" for mean in means)]
 
 
 if __name__ == "__main__":
@@ -104,4 +148,6 @@ if __name__ == "__main__":
     parser.add_argument("--draws", type=int, default=100, help="inputs of each kind")
     parser.add_argument("--graph-tool-draws", type=int, default=10, help="how many of those graph-tool fits too")
     heading = ["Input", "rd-connect", "Leiden", "graph-tool"]
-    publish("benchmarks/false-alarms.md", "false-alarms", heading, rows(**vars(parser.parse_args())))
+    publish(PAGE, "false-alarms", heading, rows(**vars(parser.parse_args())))
+    heading = ["Input", "Blocks", "Firm blocks", "Confidence", "Stability", "Stability of communities"]
+    publish(PAGE, "continua", heading, continua())

@@ -16,7 +16,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 MODELS = ("auto", "bernoulli", "poisson", "degree-corrected", "nested")
 #: The models under which chance keeps each node's degree.
 BY_DEGREE = ("degree-corrected", "nested")
-METHODS = ("auto", "full", "sampled", "distance", "paper")
+METHODS = ("auto", "full", "sampled", "distance", "belief", "paper")
 EFFORTS = ("quick", "normal", "thorough")
 PARALLEL = ("once", "count")
 COMMUNITIES = ("blocks", "nodes")

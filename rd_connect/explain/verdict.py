@@ -206,7 +206,7 @@ def remarks(result: Result) -> list[str]:
     if options.get("model") == "auto":
         model += " (the shortest code)"
     if options.get("method") == "auto" and method != "assigned":
-        method += " (by the graph's size)"
+        method += " (the search found no blocks)" if method == "belief" else " (by the graph's size)"
     said = [f"Model: {model}. Method: {method}. Code length: {result.code_length:,.0f} bits."]
     summed = options.get("weight") is not None or options.get("parallel") == "count"
     left_out = [

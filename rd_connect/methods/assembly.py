@@ -8,7 +8,6 @@ import numpy as np
 
 from rd_connect.base.arrays import Array, restored
 from rd_connect.base.options import Fitting, Reading
-from rd_connect.explain.confidence import calibrated
 from rd_connect.explain.meaning import meaning_of, meaning_of_distances
 from rd_connect.graphs.graph import Graph
 from rd_connect.methods.outcome import Outcome
@@ -72,18 +71,18 @@ def assemble(
         earlier = None if previous is None else previous.communities
         meaning = meaning_of(graph, order, labels, reduced, outcome.certainty.misfit, options, earlier)
     curve = {blocks: nats / math.log(2) for blocks, nats in sorted(outcome.curve.items())}
-    one_block = outcome.baseline / math.log(2)
     return Result(
         model=outcome.coding.model,
         method=method,
         code_length=curve[k],
-        one_block_code_length=one_block,
+        one_block_code_length=outcome.baseline / math.log(2),
+        summed_saving=None if outcome.summed_saving is None else outcome.summed_saving / math.log(2),
         notes=(*graph.notes, *outcome.notes),
         of_distances=outcome.of_distances,
         nodes=graph.nodes,
         node_sides=graph.sides,
         membership=restored(labels, order),
-        confidence=restored(calibrated(outcome.certainty.confidence, curve[k] <= one_block), order),
+        confidence=restored(outcome.confidence, order),
         runner_up=looked_up(number.astype(np.int32), restored(outcome.certainty.runner_up, order)),
         numbers=np.arange(k),
         reduced=reduced,

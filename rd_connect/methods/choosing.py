@@ -17,6 +17,7 @@ from rd_connect.explain.regularity import regularity_of_cells
 from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.sources.parted_edges import PartedEdges
 from rd_connect.methods.assembly import assemble, recorded_options
+from rd_connect.methods.belief.fit import faint_blocks, fit_belief
 from rd_connect.methods.compiling_ahead import compile_ahead, compile_own_share
 from rd_connect.methods.full import fit_in_full, lumping_note
 from rd_connect.methods.outcome import Outcome, outcome_of, with_levels
@@ -34,7 +35,8 @@ from rd_connect.search.flat.fit import Start, flat_start
 
 
 def _start(previous: Previous | None, reading: Reading, fitting: Fitting) -> Start | None:
-    if previous is None:
+    # The search could hold on to the labels of belief propagation, and an unchanged graph would get another answer.
+    if previous is None or (previous.method, fitting.method) == ("belief", "auto"):
         return None
     settled = previous.same_options(recorded_options(reading, fitting))
     return Start(previous.blocks, settled, previous.groups, previous.code_length)
@@ -81,12 +83,17 @@ def decompose_graph(graph: Graph, reading: Reading, fitting: Fitting) -> Result:
             from rd_connect.methods.by_distance.distance import fit_distance
 
             outcome = fit_distance(graph, fitting, workers, tell)
+        elif method == "belief":
+            outcome = fit_belief(graph, fitting, workers, tell, previous)
         elif method == "paper":
             outcome = outcome_of(fit_paper(graph, fitting, workers, tell))
         else:
             compile_own_share()
             outcome = fit_in_full(graph, fitting, workers, tell, start)
+            if fitting.method == "auto" and fitting.model != "nested" and outcome.saves_nothing:
+                outcome = faint_blocks(graph, outcome.order, fitting, workers, tell, previous) or outcome
         outcome = _completed(outcome, graph, method, fitting, workers, previous)
+        method = method if outcome.summed_saving is None else "belief"
         result = assemble(graph, outcome, method, recorded_options(reading, fitting), previous)
         if fitting.stability:
             result = with_stability(result, graph, outcome.order, partial(_refit, reading, fitting), fitting.seed, tell)

@@ -9,6 +9,7 @@ import numpy as np
 from rd_connect.base.arrays import Array, of_each
 from rd_connect.base.errors import plural
 from rd_connect.base.workers import Workers
+from rd_connect.explain.confidence import calibrated
 from rd_connect.graphs.graph import Graph
 from rd_connect.models.codings import Coding
 from rd_connect.models.prices import prices_of
@@ -49,11 +50,24 @@ class Outcome:
     of_distances: bool = False
     #: For each level above the blocks, the group of each block or group of the level below. None until fitted.
     parents: tuple[Array, ...] | None = None
+    #: The nats saved over all labellings, if the blocks come from belief propagation.
+    summed_saving: float | None = None
 
     @property
     def baseline(self) -> float:
         """Nats with no structure: a block for each side and kind."""
         return self.curve[min(self.curve)]
+
+    @property
+    def saves_nothing(self) -> bool:
+        return self.curve[self.reduced.k] >= self.baseline
+
+    @property
+    def confidence(self) -> Array:
+        """As users get it. Beliefs already allow for the doubt about each neighbour."""
+        if self.summed_saving is not None and self.summed_saving >= 0:
+            return np.round(self.certainty.confidence, 3)
+        return calibrated(self.certainty.confidence, supported=self.curve[self.reduced.k] <= self.baseline)
 
 
 def isolated_notes(has_links: Array) -> tuple[str, ...]:
