@@ -19,6 +19,7 @@ from rd_connect.graphs.sources.parted_edges import PartedEdges
 from rd_connect.methods.assembly import assemble, recorded_options
 from rd_connect.methods.belief.fit import faint_blocks, fit_belief
 from rd_connect.methods.compiling_ahead import compile_ahead, compile_own_share
+from rd_connect.methods.following import with_continuity
 from rd_connect.methods.full import fit_in_full, lumping_note
 from rd_connect.methods.outcome import Outcome, outcome_of, with_levels
 from rd_connect.methods.paper import fit_paper
@@ -38,8 +39,7 @@ def _start(previous: Previous | None, reading: Reading, fitting: Fitting) -> Sta
     # The search could hold on to the labels of belief propagation, and an unchanged graph would get another answer.
     if previous is None or (previous.method, fitting.method) == ("belief", "auto"):
         return None
-    settled = previous.same_options(recorded_options(reading, fitting))
-    return Start(previous.blocks, settled, previous.groups, previous.code_length)
+    return previous.start(recorded_options(reading, fitting))
 
 
 @contextmanager
@@ -97,7 +97,8 @@ def decompose_graph(graph: Graph, reading: Reading, fitting: Fitting) -> Result:
         result = assemble(graph, outcome, method, recorded_options(reading, fitting), previous)
         if fitting.stability:
             result = with_stability(result, graph, outcome.order, partial(_refit, reading, fitting), fitting.seed, tell)
-        return _with_regularity(result, graph, fitting.seed, tell) if fitting.regularity else result
+        result = _with_regularity(result, graph, fitting.seed, tell) if fitting.regularity else result
+    return with_continuity(result, previous, fitting, partial(decompose_graph, graph, reading))
 
 
 def _refit(reading: Reading, fitting: Fitting, graph: Graph, seed: int) -> Result:
@@ -135,7 +136,8 @@ def decompose_stream(stream: Stream, reading: Reading, fitting: Fitting) -> Resu
         outcome = fit_sampled(stream, fitting, workers, tell, flat_start(_start(previous, reading, fitting)))
         outcome = _completed(outcome, stream.outline, "sampled", fitting, workers, previous)
         outline = replace(stream.outline, connections=stream.connections())
-        return assemble(outline, outcome, "sampled", recorded_options(reading, fitting), previous)
+        result = assemble(outline, outcome, "sampled", recorded_options(reading, fitting), previous)
+    return with_continuity(result, previous, fitting, partial(decompose_stream, stream, reading))
 
 
 @contextmanager
