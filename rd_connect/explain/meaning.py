@@ -1,13 +1,14 @@
 """From numbered blocks to their `Meaning`: communities, roles, members and traits."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from rd_connect.base.arrays import Array, restored
 from rd_connect.explain import communities
-from rd_connect.explain.modularity import compact
+from rd_connect.explain.leiden import compact
 from rd_connect.explain.roles import Roles
 from rd_connect.explain.sentences import Sentences
 from rd_connect.explain.traits import leading_members, traits, typical_members
@@ -18,6 +19,17 @@ from rd_connect.results.matching import picked
 from rd_connect.results.numbering import by_size, continued_labels
 from rd_connect.results.reduced import Reduced
 from rd_connect.results.result import Meaning, Result
+
+
+class Earlier(Protocol):
+    """An earlier result. Its arrays have a number for each of the graph's nodes, or -1."""
+
+    @property
+    def communities(self) -> Array: ...
+    @property
+    def community_levels(self) -> tuple[Array, ...]: ...
+    @property
+    def options(self) -> Mapping[str, Any] | None: ...
 
 
 def _link_counts(graph: Graph) -> Array:
@@ -44,12 +56,25 @@ def _components(graph: Graph) -> Array:
     return compact(graph.connections.component)
 
 
-def _communities(setting: communities.Setting, by_nodes: bool) -> communities.Communities:
+def _communities(
+    setting: communities.Setting, options: dict[str, Any], earlier_below: Sequence[Array]
+) -> communities.Communities:
+    by_nodes, limit = options["communities"] == "nodes", options["max_community_size"]
     if not len(setting.reduced.edges):
-        return communities.Communities(setting.component, 0.0, 0.0 if by_nodes else None)
+        alone = setting.component
+        return communities.Communities(alone, 0.0, 0.0 if by_nodes else None, () if limit is None else (alone,))
     if (streamed := setting.graph.connections) is not None:
         return communities.of_streamed_blocks(setting, streamed.strength)
-    return communities.of_nodes(setting) if by_nodes else communities.of_blocks(setting)
+    return communities.of_nodes(setting, limit, earlier_below) if by_nodes else communities.of_blocks(setting)
+
+
+def _numbered(levels: Sequence[Array], earlier: Sequence[Array]) -> list[Array]:
+    """Each level by size, or after its earlier self. The finest go with the finest, and the last with the last."""
+    numbered = [by_size(level)[level] for level in levels]
+    if earlier:
+        before = dict(enumerate(earlier[:-1])) | {len(levels) - 1: earlier[-1]}
+        numbered = [continued_labels(own, before[at]) if at in before else own for at, own in enumerate(numbered)]
+    return numbered
 
 
 def meaning_of(
@@ -59,21 +84,26 @@ def meaning_of(
     reduced: Reduced,
     misfit: Array,
     options: dict[str, Any],
-    earlier: Array | None,
+    earlier: Earlier | None,
 ) -> Meaning:
-    """`labels` and `misfit` are of the nodes `order`. `earlier` has each of the graph's nodes' earlier community."""
+    """`labels` and `misfit` are of the nodes `order`."""
     k, links, membership = reduced.k, _link_counts(graph), restored(labels, order)
     component, unlinked = _components(graph)[order], np.flatnonzero(links == 0)
-    earlier = None if earlier is None else earlier[order]
-    setting = communities.Setting(graph, order, labels, reduced, component, earlier, options["seed"])
-    found = _communities(setting, options["communities"] == "nodes")
-    community = by_size(found.labels)[found.labels]
-    if earlier is not None:
-        community = continued_labels(community, earlier, gaps=False)
+    before, unlimited = [], None
+    if earlier is not None and earlier.communities.max() >= 0:
+        before = [level[order] for level in earlier.community_levels or [earlier.communities]]
+        # Those that were formed the other way only pass their numbers on.
+        if (earlier.options or {}).get("communities") in (None, options["communities"]):
+            unlimited = before[-1]
+    setting = communities.Setting(graph, order, labels, reduced, component, unlimited, options["seed"])
+    found = _communities(setting, options, before[:-1])
+    levels = _numbered([found.labels, *found.above], before)
+    community = levels[0]
     of_block = majority(labels, community, k)
     roles = Roles(reduced, of_block, np.bincount(membership[unlinked], minlength=k))
     return Meaning(
         node_community=restored(community, order),
+        community_levels=tuple(restored(level, order) for level in levels) if found.above else (),
         community=of_block,
         modularity=found.modularity,
         chance_modularity=found.chance,
@@ -111,9 +141,12 @@ def extended_meaning(result: Result, graph: Graph, at: Array, membership: Array,
     in_several = np.isin(membership, result.membership[strays])
     nearby = majority(np.r_[graph.source, graph.target], known[np.r_[graph.target, graph.source]], graph.n)
     guessed = np.where(in_several & (nearby >= 0), nearby, looked_up(meaning.community, membership))
+    community, finest = np.where(known >= 0, known, guessed), result.community_membership
+    above = (majority(finest, level, int(finest.max()) + 1) for level in meaning.community_levels)
     return replace(
         meaning,
-        node_community=np.where(known >= 0, known, guessed),
+        node_community=community,
+        community_levels=tuple(looked_up(own, community) for own in above),
         components=None,
         unlinked=np.flatnonzero(np.isin(at, meaning.unlinked) & (links == 0)),
         **_members(placed, membership[placed], misfit[placed], links[placed], result.k),

@@ -10,7 +10,8 @@ import numpy as np
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.radix import numbered_keys, sorting_order
-from rd_connect.explain.modularity import Linked, compact
+from rd_connect.explain.leiden import compact
+from rd_connect.explain.modularity import Linked
 from rd_connect.results.grouped import first_members
 
 #: The swaps for each pair that are aimed at, and the rounds after which a dense graph is left as it is.

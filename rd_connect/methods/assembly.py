@@ -68,8 +68,7 @@ def assemble(
     if outcome.of_distances:
         meaning = meaning_of_distances(order, labels, outcome.certainty.misfit, k)
     else:
-        earlier = None if previous is None else previous.communities
-        meaning = meaning_of(graph, order, labels, reduced, outcome.certainty.misfit, options, earlier)
+        meaning = meaning_of(graph, order, labels, reduced, outcome.certainty.misfit, options, previous)
     curve = {blocks: nats / math.log(2) for blocks, nats in sorted(outcome.curve.items())}
     return Result(
         model=outcome.coding.model,

@@ -141,8 +141,51 @@ def test_a_streamed_graph_is_parted_by_component_too(directed, tmp_path):
 
 
 def test_nodes_without_links_take_no_part_in_the_search_for_communities(monkeypatch):
-    graph, sizes, plain = nx.karate_club_graph(), [], modularity._round
+    graph, sizes, plain = nx.karate_club_graph(), [], modularity.after_round
     graph.add_nodes_from(range(34, 5000))
-    monkeypatch.setattr(modularity, "_round", lambda *given: sizes.append(len(given[1])) or plain(*given))
+    monkeypatch.setattr(modularity, "after_round", lambda *given: sizes.append(len(given[1])) or plain(*given))
     result = rd.decompose(graph, communities="nodes")
     assert (max(sizes), round(result.modularity, 2), len(set(result.community_membership[34:]))) == (34, 0.42, 4966)
+
+
+@pytest.mark.parametrize("communities", ["blocks", "nodes"])
+def test_every_community_is_connected(communities):
+    """The leaves of both cliques are one block, so whole blocks would put half of them with the wrong clique."""
+    graph = nx.barbell_graph(20, 0)
+    graph.add_edges_from((leaf, leaf - 40) for leaf in range(40, 80, 4))
+    start = {node: min(node // 20, 2) for node in graph}
+    result = rd.decompose(graph, k=3, model="bernoulli", previous=start, communities=communities)
+    assert {node for node in graph if node >= 40} in result.blocks()
+    assert sorted(map(sorted, parts(result))) == [
+        [*range(20), *range(40, 60, 4)],
+        [*range(20, 40), *range(60, 80, 4)],
+    ]
+    assert result.modularity == pytest.approx(nx.community.modularity(graph, parts(result)))
+
+
+@pytest.mark.parametrize("communities", ["blocks", "nodes"])
+def test_communities_are_not_dealt_anew_for_a_small_gain(communities):
+    """Neighbouring cliques of a ring can be paired in many ways. The new links favour another by a little."""
+    graph = nx.ring_of_cliques(60, 6)
+    graph.add_edges_from((node, (node + 6) % 360) for node in range(360) if node % 6 in (2, 3))
+    before = rd.decompose(graph, communities=communities)
+    labels = before.community_membership
+    borders = [node for node in range(4, 360, 6) if labels[node] != labels[(node + 6) % 360]]
+    graph.add_edges_from((node, (node + 6) % 360) for node in borders[:1])
+    fresh, after = (rd.decompose(graph, communities=communities, previous=given, seed=1) for given in (None, before))
+    assert wrong(labels, fresh.community_membership) > 0.1
+    assert wrong(labels, after.community_membership) <= 6 / 360
+
+
+@pytest.mark.parametrize("communities", ["blocks", "nodes"])
+def test_real_changes_are_followed_and_the_others_keep_their_numbers(communities):
+    graph = nx.Graph(planted([40] * 10, 0.5, 0.001)[0])
+    before = rd.decompose(graph, communities=communities)
+    graph.remove_nodes_from(range(80))
+    graph.remove_edges_from(list(nx.edge_boundary(graph, range(80, 100), range(100, 120)))[1:])
+    graph.remove_edges_from(list(graph.edges(120)))
+    graph.add_edges_from((120, node) for node in range(160, 175))
+    after = rd.decompose(graph, communities=communities, previous=before)
+    truth = np.r_[[0] * 20, [1] * 20, 4, np.arange(121, 400) // 40]
+    assert wrong(truth, after.community_membership) == 0
+    np.testing.assert_array_equal(after.community_membership[41:], before.community_membership[121:])
