@@ -22,9 +22,11 @@ __all__ = ["community_rd"]
 
 
 def community_rd(g: Any, weights: str | Sequence[float] | None = None, **options: Any) -> Any:
-    """The blocks of `g` as a `VertexClustering`, like igraph's own community methods.
+    """The blocks of `g`; or its communities, if `communities` or `max_community_size` is given.
 
-    `weights` is an edge attribute's name, or a value for each edge.
+    A block need not link to itself, so for the answer to Leiden's question give `communities="nodes"`.
+    Like igraph's own community methods it returns a `VertexClustering`. `weights` is an edge attribute's name, or a
+    value for each edge.
 
     >>> community_rd(igraph.Graph.Full(12) + igraph.Graph.Full(10)).sizes()
     [12, 10]
@@ -45,8 +47,11 @@ def community_rd(g: Any, weights: str | Sequence[float] | None = None, **options
         result = rd.decompose(
             replace(edges, weight=as_weights(weights, edges.describe), notes=()), weight=True, **options
         )
-    membership = result.membership[: g.vcount()].tolist()
-    return igraph.VertexClustering(g, membership, modularity_params={"weights": weights})
+    membership = result.membership[: g.vcount()]
+    if options.get("communities") or options.get("max_community_size"):
+        # After `previous` their numbers may have gaps, which igraph would take for empty clusters.
+        membership = np.unique(result.community_membership[: g.vcount()], return_inverse=True)[1]
+    return igraph.VertexClustering(g, membership.tolist(), modularity_params={"weights": weights})
 
 
 def _nodes(graph: Any) -> Sequence[Hashable]:

@@ -17,9 +17,11 @@ __all__ = ["rd_communities"]
 
 
 def rd_communities(G: Any, weight: Hashable | None = None, seed: Any = None, **options: Any) -> list[set[Hashable]]:  # noqa: N803
-    """The blocks of `G` as a list of sets, like NetworkX's own community functions.
+    """The blocks of `G`; or its communities, if `communities` or `max_community_size` is given.
 
-    As there, an edge without the weight counts as 1, and `seed` may be a random generator.
+    A block need not link to itself, so for the answer to Louvain's question give `communities="nodes"`.
+    Like NetworkX's own community functions it returns a list of sets. As there, an edge without the weight counts as 1,
+    and `seed` may be a random generator.
 
     >>> [len(block) for block in rd_communities(nx.ring_of_cliques(3, 12))]
     [12, 12, 12]
@@ -34,7 +36,12 @@ def rd_communities(G: Any, weight: Hashable | None = None, seed: Any = None, **o
         options = {"weight": weight, "default_weight": 1 if known else None} | options
     if seed is not None and not isinstance(seed, int | np.integer):
         seed = nx.utils.create_py_random_state(seed).randrange(2**32)
-    labels = rd.decompose(G, seed=seed, **options).labels  # Unlike `blocks`, they hold a node of both sides once.
+    result = rd.decompose(G, seed=seed, **options)
+    wants_communities = options.get("communities") or options.get("max_community_size")
+    membership = result.community_membership if wants_communities else result.membership
+    labels = dict(
+        reversed(list(zip(result.nodes, membership, strict=True)))
+    )  # A node of both sides counts as a source.
     return [members for _, members in sorted(nx.utils.groups(labels).items())]
 
 

@@ -144,3 +144,12 @@ def test_a_sparse_array_with_repeats_and_zeros_is_left_alone():
 def test_repeated_entries_of_a_small_type_do_not_overflow():
     matrix = sp.coo_array((np.array([100, 100], np.int8), ([0, 0], [1, 1])), (2, 2))
     assert rd.decompose(matrix, weight=True, directed=True, k=1).weight_sums.tolist() == [[200]]
+
+
+@pytest.mark.parametrize("options", [{"communities": "nodes"}, {"communities": "blocks"}, {"max_community_size": 8}])
+def test_communities_are_returned_when_asked_for(options):
+    graph = nx.les_miserables_graph()
+    result, twin = rd.decompose(graph, **options), igraph.Graph.from_networkx(graph)
+    assert rd_communities(graph, **options) == result.communities() != result.blocks()
+    assert community_rd(twin, **options).modularity == pytest.approx(result.modularity)
+    assert rd_communities(graph, max_community_size=None) == result.blocks()
