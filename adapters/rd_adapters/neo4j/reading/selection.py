@@ -8,7 +8,7 @@ from typing import Any
 from rd_connect import OptionError
 from rd_connect.toolkit import declared
 
-OWN_LABELS = ("RDBlock", "RDGroup", "RDRun", "RDHiddenBlock", "RDHiddenGroup", "RDSurprises")
+OWN_LABELS = ("RDBlock", "RDGroup", "RDRun", "RDHiddenBlock", "RDHiddenGroup", "RDSurprises", "RDList", "RDChange")
 #: Those of our types that reach the users' nodes.
 ATTACHED_TYPES = ("RD_IN", "RD_LIKELY")
 OWN_TYPES = (*ATTACHED_TYPES, "RD_LINK", "RD_GROUP_LINK", "RD_PARENT", "RD_SELF")
@@ -84,6 +84,8 @@ class Selection:
         key="caption",
     )
     mix_labels: bool = declared(False, "switch", "Let a block hold nodes of several labels.")
+    #: Stands for the list of nodes that a procedure was given. The nodes themselves go with its fetch.
+    subgraph: str | None = None
     #: The labels of Bloom's and NeoDash's own nodes, which `checked_selection` finds in the database.
     tool_labels: tuple[str, ...] = ()
 
@@ -99,6 +101,8 @@ class Selection:
             raise OptionError(
                 "A query does its own selecting. Leave out --label, --type and --exclude-type, or --query."
             )
+        if self.query is not None and self.subgraph is not None:
+            raise OptionError("A query does its own selecting. Leave out either subgraph or query.")
         if self.parameters and self.query is None:
             raise OptionError("Parameters belong to a query. Add --query, or leave out --parameter.")
 
@@ -108,6 +112,11 @@ class Selection:
         given = {own.name: values[own.name] for own in fields(cls) if own.name in values}
         given.update({name: as_names(value) for name, value in given.items() if isinstance(value, list | tuple)})
         return cls(**given)
+
+    @property
+    def by_pattern(self) -> bool:
+        """Whether labels and types alone say what is selected."""
+        return self.query is None and self.subgraph is None
 
     @property
     def unread_labels(self) -> tuple[str, ...]:
@@ -127,9 +136,17 @@ class Selection:
         return any_of(self.types) or f":!({any_of(self.unread_types)[1:]})"
 
     def holds(self, node: str) -> str:
-        """The condition that a node is selected, as far as that can be told without the query."""
+        """The condition that a node is selected, as far as that can be told by labels."""
         unread = f"NOT {node}{any_of(self.unread_labels)}"
         return f"{unread} AND ({node}{self.label_pattern})" if self.labels else unread
+
+    def found_again(self, node: str, element_id: str) -> str:
+        """Clauses that find a node, unless its element id has gone to another one since the read.
+
+        With an `id_property`, its value must stand beside the id, under the same name and `_key`.
+        """
+        key = "" if self.id_property is None else f" AND {node}.{quoted(self.id_property)} = {element_id}_key"
+        return f"MATCH ({node}) WHERE elementId({node}) = {element_id} WITH * WHERE {self.holds(node)}{key}"
 
     @property
     def match_nodes(self) -> str:
