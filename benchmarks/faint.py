@@ -15,7 +15,7 @@ from benchmarks.common import ari, contender, contingency, edge_array, error, pl
 
 PAGE = "benchmarks/faint-blocks.md"
 PEERS = ("Leiden", "Infomap", "graph-tool")
-_NODES, _DEGREE = 6000, 8
+_NODES, _DEGREE = 4000, 8
 #: Blocks, and whether they link to themselves more or less than to others.
 _KINDS = ((2, 1), (4, 1), (2, -1))
 _TIMES_THE_THRESHOLD = (1, 1.25, 1.5, 2, 3)
@@ -46,7 +46,7 @@ def accuracy(scratch: Path) -> Iterator[list[object]]:
 
 def calibration() -> Iterator[list[object]]:
     confidence, right = [], []
-    for seed, (k, sign) in enumerate(_KINDS * 3, 1):
+    for seed, (k, sign) in enumerate(_KINDS * 2, 1):
         for times in _TIMES_THE_THRESHOLD:
             adjacency, truth = at_threshold(times, k, sign, seed)
             if (result := rd.decompose(adjacency)).method == "belief":

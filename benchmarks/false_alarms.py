@@ -20,6 +20,7 @@ from scipy.spatial import KDTree
 
 import rd_connect as rd
 from benchmarks.common import edge_array, planted, publish, small_groups
+from rd_connect.explain.trust import FIRM
 
 PAGE = "benchmarks/false-alarms.md"
 Rng = np.random.Generator
@@ -137,8 +138,8 @@ CONTINUA: dict[str, Callable[[Rng], object]] = {
 def continua(draws: int = 3) -> Iterator[list[str]]:
     for name, draw in CONTINUA.items():
         results = [rd.decompose(draw(np.random.default_rng(seed)), stability=True, seed=seed) for seed in range(draws)]
-        blocks = [result.to_frame("blocks") for result in results]
-        counts = np.mean([(len(own), (own.stability >= 0.75).sum()) for own in blocks], axis=0)
+        blocks = [np.bincount(result.membership, result.stability) / result.sizes for result in results]
+        counts = np.mean([(len(own), (own >= FIRM).sum()) for own in blocks], axis=0)
         means = np.mean([(own.confidence, own.stability, own.community_stability) for own in results], axis=(0, 2))
         yield [name, *(f"{count:.0f}" for count in counts), *(f"{mean:.2f}" for mean in means)]
 

@@ -8,7 +8,7 @@ from rd_connect.explain.shares import percent
 from rd_connect.results.result import Result
 
 #: A part is firm if its nodes have this stability on average.
-_FIRM = 0.75
+FIRM = 0.75
 _UNSURE = 0.8
 #: The share of the nodes that counts as most.
 _MOST = 0.75
@@ -18,7 +18,7 @@ def _firm_parts(labels: Array, stability: Array) -> tuple[Array, Array]:
     """Whether each part that has nodes is firm, and its size. Nodes labelled -1 are in none."""
     sizes = np.bincount(labels[labels >= 0])
     totals = np.bincount(labels[labels >= 0], stability[labels >= 0])
-    return totals[sizes > 0] >= _FIRM * sizes[sizes > 0], sizes[sizes > 0]
+    return totals[sizes > 0] >= FIRM * sizes[sizes > 0], sizes[sizes > 0]
 
 
 def firmness(result: Result, level: int, number: int) -> str | None:
@@ -27,7 +27,7 @@ def firmness(result: Result, level: int, number: int) -> str | None:
         return None
     members = result.membership_at(level) == np.flatnonzero(result.tier(level).numbers == number)[0]
     mean = result.stability[members].mean()
-    return f"{'firm' if mean >= _FIRM else 'not firm'}, stability {np.floor(100 * mean + 1e-9) / 100:.2f}"
+    return f"{'firm' if mean >= FIRM else 'not firm'}, stability {np.floor(100 * mean + 1e-9) / 100:.2f}"
 
 
 def faint_evidence(result: Result) -> str | None:
@@ -46,9 +46,7 @@ def _confidence(result: Result) -> str:
     below = {0: "no node is", 1: "1 node is"}.get(unsure, f"{unsure:,} nodes are")
     if result.summed_saving is not None and result.summed_saving > max(result.bits_saved, 0):
         right = percent(float(confidence.mean()))
-        return (
-            f"About {right} of the nodes are likely to be in the right block, and {below} below confidence {_UNSURE}."
-        )
+        return f"If there are just these blocks, about {right} of the nodes are likely to be in the right one."
     return (
         f"If these blocks are right, mean confidence in a node's block is {confidence.mean():.2f}, "
         f"and {below} below {_UNSURE}."

@@ -41,7 +41,7 @@ def test_auto_turns_to_belief_and_says_so(two):
     np.testing.assert_array_equal(result.runner_up, 1 - result.membership)
     said = " ".join(verdict(result))
     assert f"summed over all labellings they save {result.evidence:.0f} bits" in said
-    assert f"About {result.confidence.mean():.0%} of the nodes are likely to be in the right block" in said
+    assert f"about {result.confidence.mean():.0%} of the nodes are likely to be in the right one" in said
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,14 @@ def test_k_is_found_and_confidence_is_the_share_right(shape, directed):
     right = 1 - wrong(truth, result.membership)
     assert (result.k, right > 0.8) == (shape[1], True)
     assert result.confidence.mean() == pytest.approx(right, abs=0.04)
+
+
+def test_blocks_that_the_spectrum_misses_are_found():
+    adjacency, truth = faint(6000, 4, 17.49, 4.84)
+    assert Spectrum(entries_of(adjacency), 0).patterns(4).clear < 3
+    result = rd.decompose(adjacency, method="belief")
+    assert result.k == 4
+    assert result.confidence.mean() == pytest.approx(1 - wrong(truth, result.membership), abs=0.06)
 
 
 def test_the_sides_of_a_two_mode_graph_are_no_finding():

@@ -52,3 +52,7 @@ class Entries(NamedTuple):
         """From each sort by which a path may reach a node: the mean number of ways to reach a next one, by sort."""
         onward = np.einsum("it,iu->tu", self.degree, self.degree) / self.total[:, None]
         return np.asarray(onward - np.diag(self.degree.any(axis=0)))[:, self.opposite]
+
+    def growth(self) -> float:
+        """By how much the paths multiply with each step. Where they die out, it is taken to be just above 1."""
+        return max(float(np.abs(np.linalg.eigvals(self.branching())).max()), 1.01)

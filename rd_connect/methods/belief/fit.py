@@ -34,6 +34,8 @@ from rd_connect.search.flat.fit import Fit
 _MOST_BLOCKS = 32
 #: The evidence that blocks need, in nats: odds of about a thousand to one.
 _CLEAR = 10 * math.log(2)
+#: The scan over k ends after this many steps without a gain.
+_PATIENCE = 2
 #: A node leaves its earlier block only if it believes in another by so much more.
 _INERTIA = 0.1
 _USE_FULL = f"Use {option('method', 'full')}"
@@ -104,7 +106,7 @@ class _Trials:
         return found if found.saving >= _CLEAR else None
 
     def best(self) -> _Candidate:
-        """The spectrum's count may be off, so its neighbours are tried, and theirs for as long as that gains."""
+        """The spectrum misses the faintest patterns, so larger k are tried while that gains, or else smaller ones."""
         # Each block takes 8 bytes for an edge and some 60 for a node, and together they may have half the memory.
         most = min(_MOST_BLOCKS, memory_limit() // (16 * self.graph.edges + 120 * self.graph.n))
         patterns = self.spectrum.patterns(self.sides * max(_shape(most, self.bounds)) if self._fits(1, most) else 0)
@@ -117,16 +119,18 @@ class _Trials:
         count = max(_shape(count, self.bounds))
         best = first = self._with_shape(_shape(count, self.bounds), patterns)
         for others in (range(count + 1, most + 1), range(count - 1, 1, -1)):
-            if best is first and first.saving > 0:
+            if best is first and first.saving > -_CLEAR:
                 best = self._while_gaining(first, [_shape(own, self.bounds) for own in (count, *others)], patterns)
         return best
 
     def _while_gaining(self, best: _Candidate, shapes: list[tuple[int, ...]], patterns: Patterns) -> _Candidate:
         """`best` has the first of the shapes."""
+        idle = 0
         for shape in list(dict.fromkeys(shapes))[1:]:
-            if (found := self._with_shape(shape, patterns)).saving <= best.saving:
+            found = self._with_shape(shape, patterns)
+            best, idle = (found, 0) if found.saving > best.saving else (best, idle + 1)
+            if idle == _PATIENCE:
                 break
-            best = found
         return best
 
     def _fits(self, count: int, most: int) -> bool:

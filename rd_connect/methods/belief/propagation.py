@@ -18,6 +18,9 @@ _MOST_SWEEPS = 100
 _SETTLED = 1e-3
 #: How sure the start is of its labels.
 _TRUST = 0.5
+#: From a poor start, the model would fade before the beliefs have grown. So for some sweeps, blocks that are all
+#: alike are taken to be at least so many times the threshold.
+_WARM_SWEEPS, _WARM_SIGNAL = 20, 1.4
 _TINY = 1e-100
 
 
@@ -112,8 +115,11 @@ def _sweep(entries: Entries, state: State, updating: bool) -> tuple[float, float
     return nats, moved
 
 
-def _learn(entries: Entries, state: State, links: Array, alike: bool) -> None:
-    """Fit the model to the beliefs, and to the `links` between blocks that they expect."""
+def _learn(entries: Entries, state: State, links: Array, alike: bool, least: float) -> None:
+    """Fit the model to the beliefs, and to the `links` between blocks that they expect.
+
+    If the blocks are `alike`, their links differ from chance by at least the share `least`.
+    """
     for side in range(len(state.prior)):
         state.prior[side] = state.belief[entries.side == side].mean(axis=0)
     state.share[:] = np.einsum("it,ir->tr", entries.degree, state.belief) / entries.total[:, None]
@@ -123,7 +129,8 @@ def _learn(entries: Entries, state: State, links: Array, alike: bool) -> None:
     if alike:
         inside = np.broadcast_to(np.eye(share.shape[1], dtype=bool), links.shape)
         mean = np.maximum((share + share[entries.opposite]) / 2, 1e-6)
-        across = min((links[~inside].sum() + 1) / (chance[~inside].sum() + 1), 1 / (1 - mean.min()))
+        across = (links[~inside].sum() + 1) / (chance[~inside].sum() + 1)
+        across = min(1 - math.copysign(max(abs(1 - across), least), 1 - across), 1 / (1 - mean.min()))
         state.affinity[:] = np.maximum(across + (1 - across) * inside / mean[:, :, None], 1e-6)
     else:
         state.affinity[:] = (links + 0.5) / (chance + 0.5)
@@ -154,12 +161,14 @@ def propagate(entries: Entries, labels: Array, allowed: Array, alike: bool) -> B
     state, k, far = _start(entries, labels, allowed), allowed.shape[1], labels[entries.neighbor]
     counted = np.bincount((entries.sort * np.int64(k) + far[state.reverse]) * k + far, minlength=state.between.size)
     links, moved = counted.reshape(state.between.shape).astype(float), math.inf
-    for _ in range(_MOST_SWEEPS):
-        _learn(entries, state, links, alike)
+    least = min(math.sqrt(_WARM_SIGNAL / entries.growth()), 0.9)
+    for sweep in range(_MOST_SWEEPS):
+        is_warming = alike and sweep < _WARM_SWEEPS
+        _learn(entries, state, links, alike, least * is_warming)
         state.between.fill(0)
         moved = _sweep(entries, state, True)[1] / entries.n
         links = state.between * state.affinity
-        if moved < _SETTLED:
+        if moved < _SETTLED and not is_warming:
             break
     nats = _sweep(entries, state, False)[0]
     expected = np.einsum("tr,trs,ts->t", state.share, state.affinity, state.share[entries.opposite])

@@ -35,7 +35,7 @@ class Spectrum:
     """Of the scaled links, less what the degrees alone lead one to expect."""
 
     def __init__(self, entries: Entries, seed: int) -> None:
-        n, branching = entries.n, max(float(np.abs(np.linalg.eigvals(entries.branching())).max()), 1.01)
+        n, branching = entries.n, entries.growth()
         edge = 1 + n ** (-2 / 3)  # The edge of the noise wavers by about so much.
         scale = np.sqrt(math.sqrt(branching) / edge / (entries.degree.sum(axis=1) + branching - 1))
         values = np.repeat(scale, np.diff(entries.start)) * scale[entries.neighbor]
