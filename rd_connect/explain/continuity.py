@@ -4,6 +4,8 @@ Very different partitions have nearly the same modularity, so a new search would
 every change has a price in modularity, which grows with what it moves.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from rd_connect.base.arrays import Array
@@ -11,8 +13,8 @@ from rd_connect.explain.leiden import Rules, compact
 from rd_connect.explain.modularity import Linked, parted
 from rd_connect.results.grouped import commonest
 
-#: The price of one move, split or merge. See `Rules`.
-INERTIA = 0.1
+#: The price of a move or a merge, and of a split, for which only links inside the group count. See `Rules`.
+INERTIA, _SPLIT_INERTIA = 0.1, 1.0
 #: The price of a new deal, which also moves nodes that nothing touched: a fixed part, and a share of their strength.
 _DEAL, _DEAL_SHARE = 0.01, 0.05
 _MOST_PASSES = 10
@@ -27,12 +29,14 @@ def resumed(linked: Linked, earlier: Array) -> Array:
 def steady(linked: Linked, group: Array, seed: int, limit: float = np.inf) -> Array:
     """After all changes that are worth their price, so that the same graph gives none the next time.
 
-    Under a limit only single units move and whole groups merge. A search of parts would always find some more to gain.
+    Groups split, single units move, and whole groups merge. Parts of groups do not move: among so many, each new search
+    would find some that the last one missed.
     """
-    rules, rounds = Rules(limit, INERTIA), int(limit == np.inf)
+    rules = Rules(limit, INERTIA)
     for _ in range(_MOST_PASSES):
         before, rng = group, np.random.default_rng(seed)
-        group = linked.improved(group, rounds, rng, rules)
+        group = replace(linked, within=group).improved(group, 1, rng, Rules(limit, _SPLIT_INERTIA))
+        group = linked.improved(group, 0, rng, rules)
         groups = linked.contracted(group)
         group = groups.improved(np.arange(groups.n), 0, rng, rules)[group]
         if np.array_equal(group, before):
