@@ -6,8 +6,9 @@ import numpy as np
 
 from rd_connect.base.errors import OptionError
 from rd_connect.decomposition import Decomposition, record_of
-from rd_connect.explain.changes.events import Change, changes_between, snapshot_of
-from rd_connect.explain.changes.lineage import Lineage, Snapshot
+from rd_connect.explain.changes.events import Change, changes_between
+from rd_connect.explain.changes.lineage import Lineage
+from rd_connect.explain.changes.snapshot import Snapshot
 from rd_connect.graphs.graph import Graph
 from rd_connect.results.differences import layers_of, paired_cells
 from rd_connect.results.folder import load
@@ -35,7 +36,7 @@ def compare(before: Given, after: Given) -> list[Change]:
     old, new = (load(own) if isinstance(own, str | os.PathLike) else record_of(own) for own in (before, after))
     _check_comparable(old, new)
     no_edges, sides = np.empty(0, np.int32), None if new.reduced.side is None else new.node_sides
-    earlier = snapshot_of(old, positions_in(old, Graph(new.nodes, no_edges, no_edges, new.directed, side=sides)))
+    earlier = Snapshot.of(old, positions_in(old, Graph(new.nodes, no_edges, no_edges, new.directed, side=sides)))
     if old.provenance.options != new.provenance.options and _have_the_same_links(earlier, new):
         return []  # Two searches of one graph.
     return changes_between(earlier, new)
@@ -56,6 +57,6 @@ def _check_comparable(old: Result, new: Result) -> None:
 
 def _have_the_same_links(before: Snapshot, after: Result) -> bool:
     """As far as the totals show."""
-    lineage = Lineage(before, snapshot_of(after))
+    lineage = Lineage(before, Snapshot.of(after))
     cells = paired_cells(before.reduced, after.reduced, *lineage.joined_by(slice(None)))
     return not (lineage.came.any() or lineage.went.any() or cells.differ.any())

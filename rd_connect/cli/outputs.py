@@ -1,8 +1,10 @@
 """What a fitting command leaves behind: a folder, a report, and a summary on standard output."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +13,18 @@ import click
 from rd_connect.base.errors import OptionError, plural
 from rd_connect.base.safe_writing import Writer, check_file_target, write_file
 from rd_connect.cli.summary import print_summary
+from rd_connect.cli.terminal import printable
+from rd_connect.explain.changes.events import Change
 from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.names import name_column
 from rd_connect.results import folder
-from rd_connect.results.folder.text import count_formulas
+from rd_connect.results.folder.text import count_formulas, write_csv
 from rd_connect.results.result import Result
 from rd_connect.results.rows import summary_record
 
 #: Where `rd-connect report` puts a folder's report.
 REPORT = "report.html"
+_TOLD_CHANGES = 4
 _FILE_ENDINGS = {".csv", ".docx", ".html", ".json", ".pdf", ".png", ".tsv", ".xlsx"}
 
 
@@ -54,10 +59,17 @@ class Outputs:
             raise OptionError(f"The report is HTML, so {self.report} would mislead. Give a name that ends in .html.")
 
     def write(
-        self, result: Result, graph: Graph | None, title: str, exports: Mapping[str, Writer] | None = None
+        self,
+        result: Result,
+        graph: Graph | None,
+        title: str,
+        exports: Mapping[str, Writer] | None = None,
+        changes: Sequence[Change] | None = None,
     ) -> list[str]:
-        """Returns sentences for the summary."""
+        """Returns sentences for the summary. `changes` is None if nothing was compared."""
         said, page = [], b""
+        if changes is not None:
+            exports = {**(exports or {}), "changes.csv": partial(write_csv, columns=_columns(changes))}
         if self.report:
             from rd_connect.report.page import render
 
@@ -77,11 +89,37 @@ class Outputs:
             said.append(f"Wrote the report to {self.report}.")
         return said
 
-    def tell(self, result: Result, seconds: Mapping[str, float], said: Sequence[str], **more: Any) -> None:
+    def tell(
+        self,
+        result: Result,
+        seconds: Mapping[str, float],
+        said: Sequence[str],
+        changes: Sequence[Change] | None = None,
+        **more: Any,
+    ) -> None:
         if self.as_json:
-            rounded = {step: round(spent, 4) for step, spent in seconds.items()}
-            click.echo(
-                json.dumps(summary_record(result) | more | {"seconds": rounded, "notes": [*result.notes, *said]})
-            )
+            more |= {
+                "changes": [change._asdict() for change in changes or ()],
+                "seconds": {step: round(spent, 4) for step, spent in seconds.items()},
+                "notes": [*result.notes, *said],
+            }
+            click.echo(json.dumps(summary_record(result) | more))
         else:
+            if changes is not None:
+                click.echo("\n".join(map(printable, self.news(changes))) + "\n")
             print_summary(result, seconds, said)
+
+    @staticmethod
+    def news(changes: Sequence[Change]) -> list[str]:
+        """A few lines on what changed, or that nothing did."""
+        if not changes:
+            return ["Nothing has changed beyond chance since the last result."]
+        counts = ", ".join(f"{count:,} {event}" for event, count in Counter(own.event for own in changes).items())
+        rest = f" The weightiest {_TOLD_CHANGES}:" if len(changes) > _TOLD_CHANGES else ""
+        lines = (f"- {change.sentence} ({change.bits:,.0f} bits)" for change in changes[:_TOLD_CHANGES])
+        return [f"{plural(len(changes), 'change')} since the last result: {counts}.{rest}", *lines]
+
+
+def _columns(changes: Sequence[Change]) -> dict[str, list[Any]]:
+    columns = {name: [getattr(change, name) for change in changes] for name in Change._fields}
+    return columns | {name: [" | ".join(map(str, own)) for own in columns[name]] for name in ("before", "after")}

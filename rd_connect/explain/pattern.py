@@ -68,13 +68,6 @@ class Neighbours:
         best = looked_up(entries, highest(self.near[entries], score[entries], self.reduced.k, 1)[:, 0])
         return Tie(looked_up(self.far, best), looked_up(self.share, best, 0), looked_up(self.density, best, 0))
 
-    def busier(self) -> Array:
-        """Whether the far block has many times the near one's links, and draws it more than it does itself."""
-        return np.asarray(
-            (self.degree[self.far] >= CORE_DEGREE * self.degree[self.near])
-            & (self.density > self.inside_density[self.near])
-        )
-
     def main_communities(self, community: Array) -> tuple[Tie, Tie]:
         """The two communities that take most of each block's outside links: the main block there, and their share."""
         span = int(community.max()) + 1

@@ -8,14 +8,12 @@ import numpy as np
 from rd_connect.base.options import Fitting
 from rd_connect.explain.roles import Roles
 from rd_connect.explain.sentences import Sentences
-from rd_connect.methods.previous import Previous
+from rd_connect.methods.previous import FOLLOWED, Previous
 from rd_connect.results.grouped import majority
 from rd_connect.results.result import Result
 from rd_connect.search.settings import BEHIND
 
-#: Under this name a result's options count the changed graphs that were followed since the last fresh fit.
-_FOLLOWED = "followed"
-#: One in so many of them is also fitted afresh, to compare.
+#: One changed graph in so many is also fitted afresh, to compare.
 _CHECK_EVERY = 4
 #: Fewer bits are not worth a word, however small the graph.
 _LEAST_LAG = 100
@@ -45,8 +43,8 @@ def _with_loyal_roles(result: Result, previous: Previous) -> Result:
 def _with_lag_checked(result: Result, previous: Previous, fresh_bits: Callable[[], float]) -> Result:
     """With a note, now and then, if the labels that were kept are clearly longer than a fresh fit's."""
     has_changed = result.code_length != previous.code_length if previous.stirred is None else previous.stirred.any()
-    count, notes = (previous.options or {}).get(_FOLLOWED, 0) + int(has_changed), result.notes
-    if has_changed and count % _CHECK_EVERY == 0:
+    count, notes = (previous.options or {}).get(FOLLOWED, 0) + int(has_changed), result.notes
+    if has_changed and count % _CHECK_EVERY == 0 and result.summed_saving is None:  # Belief seeks no short code.
         lag = result.code_length - fresh_bits()
         if lag > max(BEHIND * result.code_length, _LEAST_LAG):
             notes += (
@@ -54,5 +52,5 @@ def _with_lag_checked(result: Result, previous: Previous, fresh_bits: Callable[[
                 f"({lag / result.code_length:.1%}) shorter. To start anew, with new numbers, "
                 "sync with --fresh (fresh=True), or run without --previous.",
             )
-    options = {**result.provenance.options, _FOLLOWED: count} if count else result.provenance.options
+    options = {**result.provenance.options, FOLLOWED: count} if count else result.provenance.options
     return replace(result, notes=notes, provenance=replace(result.provenance, options=options))

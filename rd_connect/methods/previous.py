@@ -11,8 +11,8 @@ import numpy as np
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import InputError, OptionError
-from rd_connect.explain.changes.events import Change, changes_between, snapshot_of
-from rd_connect.explain.changes.lineage import Snapshot
+from rd_connect.explain.changes.events import Change, changes_between
+from rd_connect.explain.changes.snapshot import Snapshot
 from rd_connect.explain.roles import places_of
 from rd_connect.graphs.graph import Graph
 from rd_connect.results.differences import paired_cells
@@ -24,7 +24,9 @@ from rd_connect.results.reduced import reduce_graph
 from rd_connect.results.result import Result
 from rd_connect.search.flat.fit import Start
 
-_NOT_ABOUT_BLOCKS = {"attributes", "communities", "max_community_size", "stability"}
+#: Under this name a result's options count the changed graphs that were followed since the last fresh fit.
+FOLLOWED = "followed"
+_NOT_ABOUT_BLOCKS = {"attributes", "communities", "max_community_size", "stability", FOLLOWED}
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def _lined_up(result: Result, graph: Graph) -> Previous:
         result.method,
         tuple(picked(level, at) for level in result.meaning.community_levels),
         looked_up(places_of(result.meaning.words), blocks),
-        None if result.method == "assigned" else snapshot_of(result, at),
+        None if result.method == "assigned" else Snapshot.of(result, at),
     )
 
 

@@ -2,6 +2,7 @@
 
 from rd_connect.base import machine
 from rd_connect.cli.outputs import Outputs
+from rd_connect.explain.changes.snapshot import Snapshot
 from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.sources.reading import read_edges
 from rd_connect.methods.pipeline import Held, assign_source, fit_source, while_reading
@@ -12,6 +13,7 @@ __all__ = [
     "Held",
     "Outputs",
     "Previous",
+    "Snapshot",
     "assign_source",
     "fit_source",
     "machine",

@@ -37,7 +37,7 @@ def first():
     return pairs, fit(pairs)
 
 
-@pytest.mark.parametrize(("density", "stray"), [(0.4, 1), (0.8, 2)])
+@pytest.mark.parametrize(("density", "stray"), [(0.4, 1), (0.8, 2), (0.25, 1)])
 def test_links_that_are_drawn_again_or_grow_everywhere_are_no_event(first, rng, density, stray):
     assert rd.compare(first[1], fit(drawn(rng, density=density, stray=stray), previous=first[1])) == []
 

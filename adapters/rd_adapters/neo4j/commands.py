@@ -34,7 +34,7 @@ def sync(
 ) -> None:
     """Label the nodes in Neo4j with their blocks, and store the reduced graph.
 
-    A later sync starts from the stored labels, keeps block numbers and writes only what changed.
+    A later sync starts from the stored labels, keeps block numbers, and tells what has changed.
 
     \b
     rd-connect sync
@@ -60,7 +60,7 @@ def sync(
             reading,
             fitting,
             dry_run,
-            lambda result, graph: said.extend(outputs.write(result, graph, title)),
+            lambda result, graph, changes: said.extend(outputs.write(result, graph, title, changes=changes)),
         )
     changed = plural(done.labels_changed, "label")
     if dry_run:
@@ -74,7 +74,7 @@ def sync(
             "The next sync takes that in."
         )
     counts = {name: getattr(done, name) for name in ("labels_changed", "nodes_deleted", "nodes_added")}
-    outputs.tell(record_of(done.result), done.seconds, said, **counts)
+    outputs.tell(record_of(done.result), done.seconds, said, done.changes, **counts)
 
 
 @click.command()

@@ -14,19 +14,16 @@ from rd_adapters.neo4j.reading.nodes import LABELS, Nodes, empty_selection, scan
 from rd_adapters.neo4j.reading.schema import checked_selection, schema_of
 from rd_adapters.neo4j.reading.selection import Selection, as_names
 from rd_adapters.neo4j.server.database import Database
-from rd_adapters.neo4j.stored.planning import Plan, Target, earlier_levels, earlier_numbers, plan
-from rd_adapters.neo4j.stored.recall import links_alike, replacement_notes, settings_of, stored_settings
+from rd_adapters.neo4j.stored.earlier import stored_result
+from rd_adapters.neo4j.stored.planning import Plan, Target, plan
+from rd_adapters.neo4j.stored.recall import replacement_notes, settings_of
 from rd_adapters.neo4j.stored.runs import Run, stored_run
 from rd_adapters.neo4j.stored.writing import Written, carry_out
-from rd_connect import Decomposition, InputError
+from rd_connect import Change, Decomposition, InputError
 from rd_connect.toolkit import Fitting, Reading
-from rd_connect.toolkit.fitting import (
-    Graph,
-    Previous,
-    while_reading,
-)
+from rd_connect.toolkit.fitting import Graph, Outputs, while_reading
 from rd_connect.toolkit.reading import Array
-from rd_connect.toolkit.writing import Result
+from rd_connect.toolkit.writing import Result, property_names
 
 #: Under this name a result's options say how its nodes were named.
 _NODE_KEYS = "node_keys"
@@ -44,44 +41,40 @@ class Synced:
     #: Nodes that went from the selection, or came into it, between the read and the end of the write.
     nodes_deleted: int = 0
     nodes_added: int = 0
+    #: Since the stored result, under the database's numbers. None if there was none with this selection and options.
+    changes: list[Change] | None = None
     seconds: Mapping[str, float]
+
+    @property
+    def news(self) -> list[str]:
+        """A few lines on `changes`."""
+        return [] if self.changes is None else Outputs.news(self.changes)
 
 
 def _synced(planned: Plan, written: Written, **seconds: float) -> Synced:
-    numbers = tuple(planned.result.numbers.tolist())
-    return Synced(result=Decomposition(planned.result), block_numbers=numbers, seconds=seconds, **written._asdict())
-
-
-def _stored_labels(selected: Selected, target: Target, run: Run | None) -> Previous | None:
-    if run is None or target.fresh:
-        return None
-    blocks, *groups = earlier_levels(selected.nodes, target.name, selected.rows, run)
-    if blocks.max() < 0:
-        return None
-    # After other options, other links or an unfinished write, the labels are only a place to start.
-    alike = run.get("status") == "complete" and links_alike(run, selected.selection)
-    communities = earlier_numbers(selected.nodes, target.name, "community", selected.rows)
-    if not alike:
-        return Previous(blocks, communities, {}, tuple(groups))
-    return Previous(blocks, communities, stored_settings(run), tuple(groups), run.get("code_length"))
+    result, numbers = Decomposition(planned.result), tuple(planned.result.numbers.tolist())
+    return Synced(result=result, block_numbers=numbers, changes=planned.changes, seconds=seconds, **written._asdict())
 
 
 def fit_and_plan(
     database: Database, selected: Selected, target: Target, run: Run | None, fitting: Fitting, dry_run: bool
 ) -> Plan:
     """Writes nothing. `selected` must have been read with `target.keys`."""
-    if fitting.previous is None:
-        fitting = replace(fitting, previous=_stored_labels(selected, target, run))
+    stored = None
+    if fitting.previous is None and run is not None and not target.fresh:
+        fitting = replace(fitting, previous=(stored := stored_result(database, selected, target.name, run)))
     result = selected.held.fit(fitting)
-    settings = settings_of(selected.selection, result.provenance.options, target.member_links)
-    options = {**result.provenance.options, _NODE_KEYS: list(map(list, selected.keys))}
+    recorded = result.provenance.options
+    settings = settings_of(selected.selection, recorded, target.member_links)
+    options = {**recorded, _NODE_KEYS: list(map(list, selected.keys))}
     result = replace(
         result,
         captions=selected.captions,
         notes=(*result.notes, *replacement_notes(target.name, run, settings, dry_run)),
         provenance=replace(result.provenance, options=options),
     )
-    return plan(database, result, selected.nodes, selected.rows, target, run)
+    compared = stored if stored and stored.same_options(recorded) else None
+    return plan(database, result, selected.nodes, selected.rows, target, run, compared)
 
 
 def run_sync(
@@ -91,7 +84,7 @@ def run_sync(
     reading: Reading,
     fitting: Fitting,
     dry_run: bool,
-    keep: Callable[[Result, Graph | None], None] | None = None,
+    keep: Callable[[Result, Graph | None, list[Change] | None], None] | None = None,
     fetch: Fetch | None = None,
 ) -> Synced:
     """`keep` gets the result before the database changes, so that its failure changes nothing."""
@@ -102,13 +95,15 @@ def run_sync(
             run = stored_run(database, target.name)
             keys = target.keys(run, reading.bipartite)
             selected = scratch.enter_context(selected_graph(database, selection, reading, fitting, keys, fetch))
-        if not dry_run:
-            target.check(selection, selected.nodes, run, reading.bipartite)
+        if not dry_run:  # What every sync writes is checked before the fit, and the rest after it.
+            target.check(selection, selected.nodes, run, property_names(target.name, reading.bipartite))
         read = time.perf_counter()
         planned = fit_and_plan(database, selected, target, run, fitting, dry_run)
+    if not dry_run:
+        target.check(selection, selected.nodes, run, list(planned.columns))
     fitted = time.perf_counter()
     if keep:
-        keep(planned.result, None if selected.held.stream else selected.graph)
+        keep(planned.result, None if selected.held.stream else selected.graph, planned.changes)
     written = Written(int(planned.moved.sum()))
     if not dry_run:
         tell("Writing the labels and the reduced graph")
@@ -150,8 +145,8 @@ def run_write(database: Database, result: Result, selection: Selection, target: 
         raise empty_selection("nodes", selection)
     labelled = np.array([role is not None for role in nodes.columns[f"{target.name}_role"]]) & (run is not None)
     rows = _matched(result, nodes, _names_in(result, nodes, selection.id_property, keys), stale=labelled)
-    target.check(selection, nodes, run, two_mode)
     planned = plan(database, result, nodes, rows, target, run)
+    target.check(selection, nodes, run, list(planned.columns))
     written = carry_out(database, planned, nodes, selection, target, run)
     absent = len({str(result.nodes[index]) for index in np.flatnonzero(rows < 0).tolist()})
     written = written._replace(nodes_deleted=written.nodes_deleted + absent)

@@ -10,8 +10,11 @@ _HELD = {
     "stored_blocks": "block",
     "stored_links": "link",
     "stored_groups": "group",
+    "stored_changes": "change",
     "likely_links": "likely link",
     "surprising_links": "surprising link",
+    "unusual_nodes": "unusual node",
+    "inferred_labels": "inferred label",
 }
 
 

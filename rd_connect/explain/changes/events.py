@@ -1,7 +1,7 @@
 """The events between two results, each with its bits and its sentence."""
 
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +9,11 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import plural
 from rd_connect.explain.changes.distinction import Profiles
-from rd_connect.explain.changes.lineage import Lineage, Snapshot
+from rd_connect.explain.changes.lineage import Lineage
 from rd_connect.explain.changes.relinking import MARGIN, Relinking, relinkings
+from rd_connect.explain.changes.snapshot import Snapshot
 from rd_connect.explain.changes.wording import Names, listed, relinking_sentence, turnover_phrase
 from rd_connect.results.grouped import highest, looked_up
-from rd_connect.results.headlines import headlines
 from rd_connect.results.result import Result
 
 #: A node has moved if the odds between its two blocks have swung by so many bits.
@@ -38,14 +38,6 @@ class Change(NamedTuple):
     sentence: str
 
 
-def snapshot_of(result: Result, at: Array | None = None) -> Snapshot:
-    """For an earlier result, `at` has the position in it of each of the later one's nodes, or -1."""
-    at = np.arange(len(result.membership)) if at is None else at
-    words = partial(headlines, result, result.tiers[0])
-    membership, confidence = looked_up(result.membership, at), looked_up(result.confidence, at, 0)
-    return Snapshot(result.reduced, result.numbers, words, membership, confidence)
-
-
 def _groups(labels: Array) -> dict[int, Array]:
     """The positions that have each label."""
     order = np.argsort(labels, kind="stable")
@@ -56,7 +48,7 @@ def _groups(labels: Array) -> dict[int, Array]:
 class _Events:
     def __init__(self, before: Snapshot, result: Result) -> None:
         self._before, self._result = before, result
-        self._after = snapshot_of(result)
+        self._after = Snapshot.of(result)
         self._lineage = Lineage(before, self._after)
         self._old, self._new = Names(before), Names(self._after)
 

@@ -1,27 +1,12 @@
 """Which blocks carry on which."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.radix import numbered_keys
-from rd_connect.results.reduced import Reduced
-
-
-class Snapshot(NamedTuple):
-    """What is compared of a result. A database keeps that much of its last one."""
-
-    reduced: Reduced
-    numbers: Array
-    #: Gives a few words for the blocks at some positions.
-    headlines: Callable[[Array], list[str]]
-    #: For each node of the *later* result, its block's position or -1, and the confidence in that.
-    membership: Array
-    confidence: Array
+from rd_connect.explain.changes.snapshot import Snapshot
 
 
 class Lineage:

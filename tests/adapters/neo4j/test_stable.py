@@ -70,7 +70,7 @@ def test_a_property_of_the_users_is_never_overwritten_unasked(db, cli):
 def test_a_newer_format_is_left_alone(db, cli):
     db.put(GRAPH)
     cli.json("sync")
-    db.ask("MATCH (r:RDRun) SET r.format_version = 3")
+    db.ask("MATCH (r:RDRun) SET r.format_version = 4")
     before = db.everything()
     for command in ("sync", "status", "clean"):
         assert "Upgrade rd-connect" in cli.error(command)

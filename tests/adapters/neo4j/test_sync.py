@@ -29,7 +29,7 @@ def test_load_and_sync_give_what_run_gives(db, cli):
         zip(expected.nodes, expected.confidence, strict=True)
     )
     assert db.ask("MATCH (r:RDRun) RETURN r.status, r.format_version, r.k, r.model") == [
-        ("complete", 2, 9, expected.model)
+        ("complete", 3, 9, expected.model)
     ]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from rd_adapters.files.cli.flags import file_flags, file_from, layer_flag, matrix_flag
-from rd_connect import OptionError
+from rd_connect import OptionError, RDError
 from rd_connect.toolkit import Fitting, Reading, parse, plural
 from rd_connect.toolkit.commands import PATH, Output, Status, flags_of
 
@@ -57,18 +57,26 @@ def run(
         outputs.check([path, file.nodes])
         status(f"Reading {path}")
         done = fit_source(file, reading, fitting, matrix, in_memory=graphml)
+        changes, said = None, []
+        if fitting.previous is not None:
+            from rd_connect import Decomposition, compare
+
+            try:
+                changes = compare(fitting.previous, Decomposition(done.result))
+            except RDError as error:  # It was still good as a start.
+                said.append(f"Nothing was compared with the previous result. {error}")
         fitted, exports = time.perf_counter(), {}
         if graphml and done.graph and done.edges:
             from rd_adapters.files.cli.graphml import graphml_files
 
             exports = graphml_files(done.result, done.graph, done.edges.attributes)
-        said = outputs.write(done.result, done.graph, Path(path).name, exports)
+        said += outputs.write(done.result, done.graph, Path(path).name, exports, changes)
     seconds = {
         "read": done.read_until - started,
         "fit": fitted - done.read_until,
         "write": time.perf_counter() - fitted,
     }
-    outputs.tell(done.result, seconds, said if output else [*said, _NOT_SAVED])
+    outputs.tell(done.result, seconds, said if output else [*said, _NOT_SAVED], changes)
 
 
 @click.command()

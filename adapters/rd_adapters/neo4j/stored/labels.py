@@ -8,9 +8,7 @@ import numpy as np
 from rd_adapters.neo4j.reading.nodes import Nodes
 from rd_adapters.neo4j.reading.selection import Selection, not_ours, quoted
 from rd_adapters.neo4j.server.batches import in_batches, pages
-from rd_adapters.neo4j.stored.runs import Claim, Run
-from rd_connect import InputError
-from rd_connect.toolkit import plural
+from rd_adapters.neo4j.stored.runs import OPTIONAL_VALUES, Claim, Run
 from rd_connect.toolkit.reading import Array
 from rd_connect.toolkit.writing import WORDS, property_names
 
@@ -23,12 +21,17 @@ def is_labelled(node: str, name: str) -> str:
     return f"{role} IN {list(WORDS)} AND ({block} IS NOT NULL OR {confidence} IS NOT NULL)"
 
 
+def optional_values(run: Run | None) -> list[str]:
+    return [value for value in OPTIONAL_VALUES if value in (run or {}).get("optional_values", ())]
+
+
 def written_keys(name: str, run: Run | None) -> list[str]:
     """The node properties that earlier syncs wrote. Format 1 had no paths."""
     if run is None:
         return []
-    keys = property_names(name, bool(run.get("two_mode")))
-    return keys if run.get("paths") else [key for key in keys if not key.endswith("_path")]
+    two_mode = bool(run.get("two_mode"))
+    keys = [key for key in property_names(name, two_mode) if run.get("paths") or not key.endswith("_path")]
+    return keys + property_names(name, two_mode, optional_values(run))
 
 
 def stored_numbers(values: Sequence[Any], level: int | None = None) -> Array:
@@ -38,19 +41,17 @@ def stored_numbers(values: Sequence[Any], level: int | None = None) -> Array:
     return np.array([value if type(value) is int and 0 <= value < 2**31 else -1 for value in values], np.int64)
 
 
-def check_ownership(nodes: Nodes, name: str, keys: Sequence[str], owned: Sequence[str]) -> None:
-    """Refuse to replace a value of the user's. `owned` are the keys that earlier syncs wrote."""
+def foreign_values(nodes: Nodes, name: str, keys: Sequence[str], run: Run | None) -> dict[str, int]:
+    """Those of these keys that hold values of the user's, and on how many nodes."""
+    owned, found = written_keys(name, run), {}
     ours = [role in WORDS for role in nodes.columns[f"{name}_role"]] if owned else []
     for key in keys:
         values = nodes.columns[key]
         if key in owned:
             values = [value for value, written in zip(values, ours, strict=True) if not written]
         if foreign := len(values) - values.count(None):
-            raise InputError(
-                f"The property {key!r} is on {plural(foreign, 'selected node')} already, "
-                "and rd-connect did not write it. "
-                "Choose another --name, or replace it with --overwrite (overwrite=True)."
-            )
+            found[key] = foreign
+    return found
 
 
 def differing(nodes: Nodes, columns: Columns, keys: Sequence[str]) -> Array:

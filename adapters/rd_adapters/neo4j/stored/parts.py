@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rd_adapters.neo4j.server.batches import pages
 from rd_adapters.neo4j.server.database import Database
+from rd_adapters.neo4j.stored.fingerprints import fingerprints, node_marks
 from rd_connect.toolkit.writing import Result, block_records
 
 Record = dict[str, Any]
@@ -14,10 +15,10 @@ Record = dict[str, Any]
 BLOCK, GROUP = ("RDBlock", "RDHiddenBlock"), ("RDGroup", "RDHiddenGroup")
 SHOWN, HIDDEN = ":RDBlock|RDGroup", ":RDHiddenBlock|RDHiddenGroup"
 ANY_PART = f"{SHOWN}|{HIDDEN[1:]}"
-#: The words on a part, which users may rewrite. `checksums` tells theirs from ours.
-_WORDS = ("headline", "kind", "role", "description", "typical", "traits", "side")
 #: Format 1 kept no checksums, and did not write these.
-_NEWER_WORDS = ("headline", "kind")
+_NEWER_WORDS = ("headline", "kind", "stability", "rank", "finding", "fingerprint")
+#: What users may rewrite on a part, or may have set before we did. `checksums` tells theirs from ours.
+_WORDS = ("role", "description", "typical", "traits", "side", *_NEWER_WORDS)
 
 
 class Place(NamedTuple):
@@ -49,11 +50,12 @@ def stored_parts(database: Database, name: str, stand_ins: bool = False) -> list
 
 def wanted_parts(result: Result) -> dict[Place, Record]:
     """In the order of the levels, and of the result within each."""
-    wanted = {}
+    wanted, marks = {}, node_marks(result)
     for tier in result.tiers:
-        for record in block_records(result, tier.level):
+        sums = fingerprints(marks, result.membership_at(tier.level), tier.k)
+        for record, fingerprint in zip(block_records(result, tier.level), sums, strict=True):
             record.pop("parent", None)  # RD_PARENT says that.
-            wanted[Place(tier.level, record[tier.key])] = record
+            wanted[Place(tier.level, record[tier.key])] = record | {"fingerprint": fingerprint}
     return wanted
 
 

@@ -15,6 +15,8 @@ Settings = dict[str, Any]
 _REPEATED = {"labels": "label", "types": "type", "exclude_labels": "exclude-label", "exclude_types": "exclude-type"}
 #: These change no label, or are not the caller's to give.
 _UNSAID = ("attributes", "captions", "tool_labels")
+#: These fields of a selection pick no node and no link.
+_NO_CHOICE = ("id_property", "captions", "mix_labels", "tool_labels")
 _DEFAULTS = asdict(Selection()) | asdict(Reading()) | asdict(Fitting()) | {"member_links": False}
 
 
@@ -42,11 +44,13 @@ def stored_settings(run: Run) -> Settings | None:
         return None
 
 
-def links_alike(run: Run, selection: Selection) -> bool:
-    """Whether the stored analysis read relationships as this selection does."""
-    stored = stored_selection(run)
-    compared = ("types", "exclude_types", "layer_by_type")
-    return stored is not None and all(getattr(stored, name) == getattr(selection, name) for name in compared)
+def other_choices(run: Run, selection: Selection) -> set[str]:
+    """The fields by which this selection picks other nodes or links than the stored one, if that is known."""
+    stored, record = stored_selection(run), selection_record(selection)
+    if stored is None:
+        return set()
+    pairs = {name: (value, record[name]) for name, value in selection_record(stored).items() if name not in _NO_CHOICE}
+    return {name for name, (old, new) in pairs.items() if (set(old) != set(new) if name in _REPEATED else old != new)}
 
 
 def as_flags(settings: Settings) -> str:

@@ -37,9 +37,11 @@ from rd_connect.toolkit.writing import Result
 MOST_AT_ONCE = 150_000
 _NOTHING_RETIRING = {"retiring": None, "retiring_groups": None}
 _STATEMENT_ROWS = 5000
-_PART_PROPERTIES = 12
+_PART_PROPERTIES = 14
 
 Parameters = Callable[[slice], dict[str, Any]]
+#: Writes what must change together with the reduced graph. It may run twice.
+Publish = Callable[[Transaction], None]
 
 
 class _Writer(Protocol):
@@ -154,7 +156,7 @@ def _link_parameters(table: LinkTable, nodes: np.ndarray, share: slice) -> dict[
     return table.only(share).parameters(nodes)
 
 
-def _show(claim: Claim, facts: Run, stand_ins: bool) -> None:
+def _show(claim: Claim, publish: Publish, stand_ins: bool) -> None:
     """In one transaction, show either the stand-ins or the parts themselves, and hide the others."""
 
     def exchange(transaction: Transaction) -> None:
@@ -166,7 +168,7 @@ def _show(claim: Claim, facts: Run, stand_ins: bool) -> None:
                     name=claim.name,
                     is_stand_in=is_stand_in,
                 ).consume()
-        claim.record(transaction, facts)
+        publish(transaction)
 
     claim.write(exchange)
 
@@ -200,9 +202,9 @@ def size_in_database(result: Result) -> tuple[int, int]:
 
 
 def replace_reduced_graph(
-    claim: Claim, result: Result, retiring: Collection[Place], facts: Run, was_complete: bool
+    claim: Claim, result: Result, retiring: Collection[Place], publish: Publish, was_complete: bool
 ) -> None:
-    """Change the stored reduced graph into the result's, and record `facts` at the same moment.
+    """Change the stored reduced graph into the result's, and `publish` at the same moment.
 
     `retiring` lists stored parts that have ended, even if a new one has taken the number.
     """
@@ -214,13 +216,18 @@ def replace_reduced_graph(
         cut_short = cut_short or bool(stored_parts(claim.database, claim.name, stand_ins=True))
     changes = _changes(claim, wanted, tables, stored, retiring)
     claim.database.require_room(0, changes.size - len(changes.changed) - len(changes.links.changed))
+
+    def at_once(transaction: Transaction) -> None:
+        _apply(changes, _AtOnce(claim, transaction), _NOTHING_RETIRING)
+        publish(transaction)
+
     if not cut_short and changes.size <= MOST_AT_ONCE:
         with suppress(TooLargeError), with_fallback():
-            claim.once(lambda transaction: _apply(changes, _AtOnce(claim, transaction), facts | _NOTHING_RETIRING))
+            claim.once(at_once)
             return
     if stored and not cut_short:
         _apply(_changes(claim, _as_stand_ins(wanted, stored, retiring), tables, (), ()), _InBatches(claim), {})
-        _show(claim, facts, stand_ins=True)
+        _show(claim, publish, stand_ins=True)
     _apply(changes, _InBatches(claim), _NOTHING_RETIRING)
-    _show(claim, facts, stand_ins=False)
+    _show(claim, publish, stand_ins=False)
     _remove_hidden_stand_ins(claim)

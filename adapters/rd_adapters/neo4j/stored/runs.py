@@ -19,12 +19,14 @@ from rd_connect import RDError
 
 T = TypeVar("T")
 Run = dict[str, Any]
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 LOST = "lost"
+#: The values on nodes that only some syncs write. The run lists those that are ours.
+OPTIONAL_VALUES = ("stability", "community_path", "previous_block")
 
 _BLOCKS = """
     MATCH (b:RDBlock {name: $name}) WHERE b.block IS NOT NULL AND b.description IS NOT NULL
-    RETURN count(b), count(b.side), count(b.checksums)"""
+    RETURN count(b), count(b.side), count(b.checksums), count(b.fingerprint)"""
 _RUNS = "MATCH (run:RDRun {name: $name}) RETURN properties(run)"
 LOCK_RUNS = """
     MATCH (run:RDRun {name: $name}) WITH run ORDER BY elementId(run) SET run._lock = true REMOVE run._lock"""
@@ -55,9 +57,17 @@ def stored_run(database: Database, name: str) -> Run | None:
     """If the node is gone and its blocks are not, a record with the status `LOST` stands in for it."""
     if run := _principal([run for (run,) in database.rows(_RUNS, name=name)], name):
         return run
-    blocks, sided, checked = database.rows(_BLOCKS, name=name)[0]
+    blocks, sided, checked, of_format_3 = database.rows(_BLOCKS, name=name)[0]
     lost = {"name": name, "status": LOST, "two_mode": sided > 0, "paths": checked > 0, "member_links": True}
-    return lost if blocks else None
+    return lost | {"optional_values": list(OPTIONAL_VALUES) if of_format_3 else []} if blocks else None
+
+
+def last_labels(run: Run | None) -> str | None:
+    """Which value on the nodes matches the stored reduced graph, if any does.
+
+    After a write that was cut short it may be "previous_block", with "block" on the nodes that lack that.
+    """
+    return None if run is None else "block" if run.get("status") == "complete" else run.get("last_labels")
 
 
 def _state(run: Run | None) -> tuple[Any, Any] | None:
@@ -112,7 +122,7 @@ class Claim:
         step, found = f"{self._token}-{next(self._steps)}", list[T]()
 
         def unless_done(transaction: Transaction) -> None:
-            if step not in [run.get("step") for run in transaction.run(_RUNS, name=self.name).value()]:
+            if step not in transaction.run("MATCH (run:RDRun {name: $name}) RETURN run.step", name=self.name).value():
                 found.append(work(transaction))
                 self.record(transaction, {"step": step})
 

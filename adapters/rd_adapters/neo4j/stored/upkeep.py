@@ -6,6 +6,7 @@ from rd_adapters.neo4j.reading.schema import schema_of, without_tools
 from rd_adapters.neo4j.reading.selection import quoted
 from rd_adapters.neo4j.server.database import Database
 from rd_adapters.neo4j.stored import labels
+from rd_adapters.neo4j.stored.changes import REMOVE_CHANGES
 from rd_adapters.neo4j.stored.parts import ANY_PART
 from rd_adapters.neo4j.stored.predictions import prediction_counts, remove_predictions
 from rd_adapters.neo4j.stored.recall import as_flags, stored_selection, stored_settings
@@ -14,11 +15,12 @@ from rd_adapters.neo4j.stored.runs import Claim, Run, stored_run
 from rd_adapters.neo4j.stored.writing import census
 from rd_connect.toolkit import plural
 
-_INTERNAL = ("token", "step", "paths", "retiring", "curve_", "census_")
+_INTERNAL = ("token", "step", "paths", "retiring", "curve_", "census_", "optional_", "last_", "community_fingerprints")
 _COUNTS = {
     "stored_blocks": "MATCH (b:RDBlock {name: $name}) RETURN count(b)",
     "stored_groups": "MATCH (g:RDGroup {name: $name}) RETURN count(g)",
     "stored_links": "MATCH (:RDBlock {name: $name})-[r:RD_LINK]->() RETURN count(r)",
+    "stored_changes": "MATCH (c:RDChange {name: $name}) RETURN count(c)",
 }
 
 
@@ -38,7 +40,7 @@ def _drift(database: Database, name: str, run: Run, counts: dict[str, int]) -> l
     now = census(database, without_tools(selection, schema_of(database)), name)
     if (lost := labelled - now["census_labelled"]) > 0:
         found.append(f"{lost:,} of its {plural(labelled, 'labelled node')} went, or left the selection.")
-    if selection.query is None:  # What a query would return now cannot be told without running it.
+    if selection.by_pattern:  # What a query would return now cannot be told without running it.
         unlabelled = now["census_nodes"] - now["census_labelled"]
         if unlabelled > run.get("census_nodes", labelled) - labelled - run.get("nodes_added", 0):
             found.append(f"The selection has {plural(unlabelled, 'node')} without a block.")
@@ -85,12 +87,14 @@ def remove_all(database: Database, name: str) -> dict[str, int]:
     """The run goes last, so that a clean that was cut short can be repeated."""
     run, listed = stored_run(database, name), prediction_counts(database).get(name, {})
     removed = {"labels_removed": 0, "blocks_removed": 0}
-    claim = None if run is None else Claim(database, name, run, {})
+    claim = None if run is None else Claim(database, name, run, {"last_labels": None})
     if listed:
         remove_predictions(database, name)
         removed |= {f"{kind}_removed": count for kind, count in listed.items()}
     if run is None or claim is None:
+        database.change(REMOVE_CHANGES, name=name)
         return removed
+    claim.change(REMOVE_CHANGES)
     _drop_indexes(database, name, run)
     labels.unlink_members(claim)
     ids = labels.labelled_ids(claim)
