@@ -5,7 +5,7 @@ and each change must pay a *toll*: the nats that it takes to say which node it c
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,11 +17,12 @@ from rd_connect.base.radix import numbered_keys
 from rd_connect.partitions.nested.hierarchy import Hierarchy
 from rd_connect.partitions.nested.nesting import Nesting
 from rd_connect.partitions.prepared import Prepared
+from rd_connect.results.grouped import majority
 from rd_connect.search.flat.fit import Fit, Start
 from rd_connect.search.levels import levels_over, parents_of, readings, reread, shortest, shortest_with_levels
 from rd_connect.search.overlay import overlaid
 from rd_connect.search.seeding.seeder import Seeder, clusters_within
-from rd_connect.search.settings import CLEAR, DRAG, INERTIA, MOST_ROUNDS, WITHIN_REACH
+from rd_connect.search.settings import CLEAR, DRAG, INERTIA, MOST_ROUNDS, NEW_LEVELS, WITHIN_REACH
 from rd_connect.search.steps import merged, shorter
 from rd_connect.search.upper import with_upper_levels
 
@@ -102,7 +103,12 @@ class Follower:
         above, labels = [], before.nesting.node_groups
         for parent in before.upper:
             above.append(labels := parent.take(labels))
-        return reread(with_upper_levels(best, self.fitting.seed, above), [best.problem])
+        kept = Hierarchy.of(best, _parents_as_before(best.node_groups, above))
+        return reread(self._unless_outdone(kept, with_upper_levels(best, self.fitting.seed, above)), [best.problem])
+
+    def _unless_outdone(self, kept: Hierarchy, refitted: Hierarchy) -> Hierarchy:
+        """Of the same blocks under two sets of levels. New levels give most nodes new groups."""
+        return refitted if refitted.nats < (1 - NEW_LEVELS) * kept.nats - self._clear else kept
 
     def _overlaid(self, before: Hierarchy, moved: Hierarchy) -> Hierarchy:
         laid, best = overlaid(self.prepared, moved.nesting, self._labels, self.fitting), shortest([before, moved])
@@ -111,9 +117,24 @@ class Follower:
 
     def _with_flat_rival(self, best: Hierarchy, was_flat: bool) -> Hierarchy:
         flat = self.fit_flat(self.start).partition
-        other = levels_over(best.nesting.problem, flat.labels.astype(np.int32), self.fitting.seed)
+        problem, blocks = best.nesting.problem, flat.labels.astype(np.int32)
+        parents = _parents_as_before(blocks, [own[self.prepared.order] for own in self.start.groups])
+        other = levels_over(problem, blocks, self.fitting.seed)
+        other = self._unless_outdone(shortest(readings(problem, blocks, parents)), other)
         flat_leads = self.fitting.model == "auto" and flat.nats < best.nats + CLEAR * was_flat
         return other if flat_leads or other.nats < best.nats - self._clear else best
+
+
+def _parents_as_before(parts: Array, levels: Sequence[Array]) -> list[Array]:
+    """Each part goes where most of its nodes were. `levels` has each node's earlier label at each."""
+    parents = []
+    for labels in levels:
+        count = int(parts.max()) + 1
+        parent = consecutive(majority(parts, labels, count) + 1)
+        if 1 < parent.max() + 1 < count:
+            parents.append(parent)
+            parts = parent.take(parts)
+    return parents
 
 
 def _with_new_nodes_placed(nesting: Nesting, new: Array) -> Nesting:

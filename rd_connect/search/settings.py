@@ -55,9 +55,11 @@ STRIDE = 0.25
 #: After an earlier result, a node's move must gain the first of these, and a split the second.
 INERTIA, CLEAR = 2.0, 12.0
 #: A split must also gain this much for each link end that it concerns.
-DRAG = 0.15
+DRAG = 0.05
 #: An earlier result has fallen behind if a whole search is shorter by this share. Seeds differ by less.
 BEHIND = 0.005
+#: Its levels give way to new ones that are shorter by this share.
+NEW_LEVELS = 0.002
 
 #: The most blocks for which a flat table is made beside the nested code, and the most numbers in any table.
 MOST_FLAT_BLOCKS, MOST_CELLS = 1024, 1 << 25

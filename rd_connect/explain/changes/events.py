@@ -16,8 +16,8 @@ from rd_connect.explain.changes.wording import Names, listed, relinking_sentence
 from rd_connect.results.grouped import highest, looked_up
 from rd_connect.results.result import Result
 
-#: A node has moved if the odds between its two blocks have swung by so many bits.
-_SWING = 10.0
+#: The bits that a move needs. Among thousands of nodes that are sure at 100 to 1, some are misplaced.
+_SURE_MOVE = 9.0
 #: Confidence has three places, so this much doubt may always be left.
 _LEAST_DOUBT = 5e-4
 _EXAMPLES = 3
@@ -88,20 +88,19 @@ class _Events:
             yield self._change("merged", parts, own, lineage.size[flows].sum(), bits, sentence)
 
     def moves(self) -> Iterator[Change]:
-        """A node that lay between its two blocks all along has not moved, whichever a search puts it in."""
+        """A node whose block was in doubt, or is now, may have been there all along."""
         lineage = self._lineage
         lasting = ~lineage.major & (lineage.heirs[lineage.old] > 0) & (lineage.origins[lineage.new] > 0)
-        nodes, flow = lineage.shared[lasting[lineage.flow]], lineage.flow[lasting[lineage.flow]]
-        sure = np.clip([self._before.confidence[nodes], self._after.confidence[nodes]], _LEAST_DOUBT, 1 - _LEAST_DOUBT)
-        # Doubt may have been about a third block, so it counts for nothing rather than against.
-        swing = np.log2(sure / (1 - sure)).clip(0).sum(axis=0)
-        nodes, flow, swing = (own[swing >= _SWING] for own in (nodes, flow, swing))
-        flows, place, counts = np.unique(flow, return_inverse=True, return_counts=True)
-        examples = self._result.shown(looked_up(nodes, highest(place, swing, len(flows), _EXAMPLES)))
-        for own, count, bits, names in zip(flows, counts.tolist(), np.bincount(place, swing), examples, strict=True):
-            old, new = lineage.old[[own]], lineage.new[[own]]
+        sure = np.minimum(self._before.confidence, self._after.confidence).clip(max=1 - _LEAST_DOUBT)[lineage.shared]
+        moving = lasting[lineage.flow] & (sure > 0.5)
+        nodes, odds = lineage.shared[moving], np.log2(sure[moving] / (1 - sure[moving]))
+        flows, place, counts = np.unique(lineage.flow[moving], return_inverse=True, return_counts=True)
+        bits, examples = np.bincount(place, odds), looked_up(nodes, highest(place, odds, len(flows), _EXAMPLES))
+        for own in np.flatnonzero(bits >= _SURE_MOVE):
+            old, new, count = lineage.old[flows[[own]]], lineage.new[flows[[own]]], counts[own]
             who = f"{plural(count, 'node')} moved from {self._old.of(old)} to {self._new.of(new)}"
-            yield self._change("moved", old, new, count, bits, f"{who}: {listed(names, count)}.")
+            names = listed(self._result.shown(examples[[own]])[0], count)
+            yield self._change("moved", old, new, count, bits[own], f"{who}: {names}.")
 
     def relinkings(self) -> Iterator[Change]:
         return map(self._relinked, relinkings(self._before.reduced, self._result, self._lineage))

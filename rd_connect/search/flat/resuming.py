@@ -40,7 +40,7 @@ def _split_clearly(search: FlatSearch, partition: Partition, cut: Cut, toll: flo
     trial.sweep(search.rng, inertia=INERTIA, family=family)
     pairs = siblings(family)
     volume = np.bincount(partition.labels, partition.problem.entries)[family[pairs[:, 0]]]
-    clear = CLEAR + toll + np.minimum(DRAG / 3 * volume, search.effort.tolerance * partition.nats)
+    clear = CLEAR + toll + np.minimum(DRAG * volume, search.effort.tolerance * partition.nats)
     may_grow = (partition.shape < search.bounds.high)[trial.blocks.side[pairs[:, 0]]]
     trial.rejoin(pairs, np.where(may_grow, clear, np.inf))
     return trial if trial.k > partition.k and trial.nats < partition.nats else partition
