@@ -9,7 +9,7 @@ import pytest
 from rd_adapters import neo4j as connector
 from rd_adapters.neo4j.server import batches
 from tests.adapters.neo4j.contents import Killed, kill
-from tests.support import planted
+from tests.support import ROOT, planted
 
 GRAPH, TRUTH = planted([40, 30, 30, 30, 30, 20], 0.6, 0.01)
 CUT = "MATCH (a:Person)-[r:KNOWS]-(b:Person) WHERE a.key < 15 <= b.key < 40 DELETE r"
@@ -36,6 +36,9 @@ def test_a_sync_leads_with_what_changed_and_stores_it(db, cli, tmp_path):
     assert db.ask(STORED) == [tuple(change.values())]
     assert db.one("MATCH (c:RDChange), (run:RDRun) RETURN c.at <= run.finished")
     assert db.values("rd_previous_block") == [0] * 15 + [None] * 165
+    recipe = (ROOT / "docs" / "changes.md").read_text().partition("```text\nMATCH")[2].partition("```")[0]
+    ((sentence, _, moved),) = db.ask("MATCH" + recipe.replace("Account", "Person"))
+    assert (sentence, len(moved)) == (change["sentence"], 10)
     with open(tmp_path / "result" / "changes.csv") as file:
         assert [(row["event"], row["after"]) for row in csv.DictReader(file)] == [("split", "0 | 6")]
     now, communities_now = fingerprints(db)

@@ -64,13 +64,13 @@ def test_a_stored_result_of_format_2(db, cli):
     assert db.ask("MATCH ()-[r]->() RETURN DISTINCT type(r), keys(r)") == [("KNOWS", [])]
 
 
-@pytest.mark.parametrize(("version", "options"), [(1, ()), (2, ("--model", "nested"))])
-def test_an_older_format_is_compared_at_the_next_sync(db, cli, version, options):
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_format_is_compared_at_the_next_sync(db, cli, version):
     restore(db, version)
-    assert cli.text("sync", "--dry-run", *options).startswith("Nothing has changed")
+    assert cli.text("sync", "--dry-run").startswith("Nothing has changed")
     db.put(planted([12], 1, 0)[0], first=1000)
     db.ask("MATCH (b:RDBlock {block: 0}) SET b.rank = 'mine'")
-    assert [(change["event"], change["size"]) for change in cli.json("sync", *options)["changes"]] == [("born", 12)]
+    assert [(change["event"], change["size"]) for change in cli.json("sync")["changes"]] == [("born", 12)]
     assert db.one("MATCH (b:RDBlock {block: 0}) RETURN b.rank") == "mine"
 
 
