@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from rd_connect.prediction import predict_links as predict_links
     from rd_connect.prediction import score_links as score_links
     from rd_connect.prediction import surprising_links as surprising_links
+    from rd_connect.results.findings import Finding as Finding
 
 __version__ = "0.1.0"
 
@@ -37,6 +38,7 @@ _HOMES = {
     "Change": "comparison",
     "Decomposition": "decomposition",
     "EdgeList": "graphs.sources.edge_list",
+    "Finding": "results.findings",
     "InputError": "base.errors",
     "Link": "prediction",
     "OptionError": "base.errors",

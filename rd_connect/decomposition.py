@@ -14,10 +14,13 @@ from rd_connect.base.frozen import FrozenDict, frozen
 from rd_connect.explain.regularity import regularity_tables
 from rd_connect.methods.assignment import assign
 from rd_connect.report import page
+from rd_connect.report.summary import summary
 from rd_connect.results import folder as folders
+from rd_connect.results.findings import Finding
 from rd_connect.results.levels import Tier
 from rd_connect.results.matching import read_as_before
 from rd_connect.results.result import Regularity, Result, Role
+from rd_connect.results.tables import frame
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -188,6 +191,11 @@ class Decomposition:
         return self._result.meaning.chance_modularity
 
     @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The blocks and groups that stand out from the rest of their kind, most unusual first."""
+        return self._result.findings
+
+    @property
     def roles(self) -> tuple[Role, ...]:
         """One for each block."""
         return self._result.roles
@@ -272,6 +280,14 @@ class Decomposition:
         The graph is read as the first one was, unless the options say otherwise.
         """
         return Decomposition(assign(self._result, read_as_before(self._result, graph, options)))
+
+    def summary(self) -> str:
+        """What the command prints."""
+        return summary(self._result)
+
+    def to_frame(self, what: str = "nodes") -> Any:
+        """A pandas frame like the folder's file of "nodes", "blocks", "groups", "links" or "findings"."""
+        return frame(self._result, what)
 
     def save_report(self, path: str | os.PathLike[str], graph: object = None) -> None:
         """Write one HTML file that works offline. With the graph, it shows the links themselves."""

@@ -1,4 +1,4 @@
-"""Fills a scratch Neo4j with a small shop, syncs it, and asks Cypher what the blocks say beyond the schema.
+"""Fills a scratch Neo4j with a small shop, syncs it, and asks Cypher for the nodes of the first finding.
 
 Then it gets the same blocks from the plug-in, with a CALL.
 """
@@ -18,9 +18,9 @@ from scripts.scratch_neo4j import ScratchNeo4j, UnavailableError
 
 PROGRAM = Path(sys.executable).with_name("rd-connect")
 EXAMPLE = str(Path("examples", "marketplace.csv"))
-QUERY = """MATCH (a:RDBlock {kind: 'Customer'})-[r:RD_LINK]-(b:RDBlock) WHERE r.density > 0.25
-RETURN a.block AS block, a.size AS customers, round(r.density, 2) AS density, b.headline AS `linked to`
-ORDER BY customers DESC, block, density DESC"""
+QUERY = """MATCH (f:RDBlock|RDGroup {rank: 1}), (n) WHERE n.rd_path[coalesce(f.level, 0)] = coalesce(f.group, f.block)
+RETURN labels(n)[0] AS label, count(*) AS nodes, collect(coalesce(n.login, n.productName, n.deviceID))[..3] AS `such as`
+ORDER BY nodes DESC"""
 CALL = """CALL rd.stream() YIELD node, block, confidence WHERE node:Customer
 RETURN block, count(*) AS customers, round(avg(confidence), 2) AS confidence, collect(node.login)[..3] AS `such as`
 ORDER BY customers DESC, block"""

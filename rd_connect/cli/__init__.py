@@ -10,7 +10,7 @@ import click
 
 import rd_connect
 from rd_connect.base.errors import OptionError, RDError
-from rd_connect.cli.terminal import printable
+from rd_connect.base.text import printable
 
 _FIRST = ("run", "sync", "load", "status", "clean")
 

@@ -1,6 +1,5 @@
 """Progress and timing on the terminal."""
 
-import re
 import sys
 import time
 from collections.abc import Iterator
@@ -9,12 +8,9 @@ from typing import Any
 
 import click
 
+from rd_connect.base.text import printable
+
 _SECONDS_BETWEEN_LINES = 5
-
-
-def printable(text: str) -> str:
-    """Text without the control characters by which a name could steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
 
 
 class Status:

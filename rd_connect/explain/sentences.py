@@ -4,17 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rd_connect.base.errors import plural
-from rd_connect.explain.pattern import Channel
+from rd_connect.base.shares import percent
 from rd_connect.explain.roles import MOSTLY, Roles, Rule
-from rd_connect.explain.shares import percent
+from rd_connect.results.phrases import verbatim
 
-#: A second channel is named from this share, and a ratio of densities within these bounds.
-_NOTABLE_SHARE, _NOTABLE_RATIOS = 0.1, (1.05, 1e6)
-
-
-def _verbatim(name: str) -> str:
-    """A caller's name, in which renumbering must not find a block."""
-    return name.replace("block ", "block\N{NO-BREAK SPACE}")
+#: A ratio of densities is given within these bounds.
+_NOTABLE_RATIOS = (1.05, 1e6)
 
 
 class Sentences(Sequence[str]):
@@ -41,7 +36,7 @@ class Sentences(Sequence[str]):
 
     def _kind(self, block: int) -> str:
         reduced = self._roles.reduced
-        return "" if reduced.kind is None else _verbatim(reduced.kinds[reduced.kind[block]])
+        return "" if reduced.kind is None else verbatim(reduced.kinds[reduced.kind[block]])
 
     def _name(self, block: int) -> str:
         return f"block {block} ({self._kind(block)})" if self._roles.has_kinds else f"block {block}"
@@ -49,15 +44,9 @@ class Sentences(Sequence[str]):
     def _sentence(self, block: int) -> str:
         roles, rule = self._roles, self._roles.rule.item(block)
         nodes = plural(roles.reduced.sizes.item(block), f"{self._kind(block)} node") if roles.has_kinds else ""
-        if rule == Rule.BRIDGE_OF_KIND:
-            return f"{nodes}. {self._bridge(block)}"
         if among_kind := self._among_its_kind(block, rule, nodes):
-            return f"{among_kind}; {self._channels(block, 'its' if roles.reduced.sizes[block] == 1 else 'their')}."
-        said = [f"{nodes}."] if nodes else []
-        said.append(self._reason(block, rule))
-        if roles.has_layers and rule not in (Rule.ISOLATED, Rule.MIXED_NEGATIVE):
-            said.append(f"{self._channels(block, 'its')}.")
-        return " ".join(said)
+            return f"{among_kind}."
+        return f"{nodes}. {self._reason(block, rule)}" if nodes else self._reason(block, rule)
 
     def _among_its_kind(self, block: int, rule: int, nodes: str) -> str | None:
         roles = self._roles
@@ -72,28 +61,13 @@ class Sentences(Sequence[str]):
                 return nodes
         return None
 
-    def _where(self, block: int, channel: Channel) -> str:
-        reduced, other = self._roles.reduced, channel.block.item(block)
-        layer = f"{_verbatim(reduced.layers[channel.layer[block]])}, " if self._roles.has_layers else ""
-        if other == block:
-            return f"{layer}inside"
-        way = "with" if not reduced.directed else "to" if channel.outgoing[block] else "from"
-        return f"{layer}{way} {self._name(other)}"
-
-    def _channels(self, block: int, owner: str) -> str:
-        first, second = self._roles.channels
-        text = f"{percent(first.share[block])} of {owner} {self._links} {self._are} {self._where(block, first)}"
-        if second.share[block] >= _NOTABLE_SHARE:
-            text += f", and {percent(second.share[block])} {self._where(block, second)}"
-        return text
-
     def _bridge(self, block: int) -> str:
         (first, first_block), (second, second_block) = (
             (percent(tie.share[block]), self._name(tie.block.item(block))) for tie in self._roles.communities
         )
         return (
-            f"It lies between communities: {first} of its {self._links} {self._are} with that of {first_block}, "
-            f"and {second} with that of {second_block}."
+            f"It lies between communities: {first} of its {self._links} {self._are} with the one around "
+            f"{first_block}, and {second} with the one around {second_block}."
         )
 
     def _reason(self, block: int, rule: int) -> str:
@@ -129,7 +103,7 @@ class Sentences(Sequence[str]):
                 return f"It has {with_partner}, its main partner on the other side."
             case Rule.SIDE:
                 return f"It links across: {with_partner}, {inside} inside."
-            case Rule.BRIDGE:
+            case Rule.BRIDGE | Rule.BRIDGE_OF_KIND:
                 return self._bridge(block)
         return f"It spreads out: {with_partner}, {inside} inside, and the rest elsewhere."
 

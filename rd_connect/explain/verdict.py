@@ -1,24 +1,26 @@
 """The result in sentences, for the terminal, the notebook and the report."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import option, plural
-from rd_connect.explain.shares import percent
-from rd_connect.explain.trust import faint_evidence, trust
+from rd_connect.base.shares import percent
+from rd_connect.explain.trust import faint_evidence, firmness, trust
+from rd_connect.results.headlines import headlines
+from rd_connect.results.levels import telling
+from rd_connect.results.phrases import TIGHT
 from rd_connect.results.result import Result
-from rd_connect.results.rows import Record, community_sizes, irregular_pairs, summary_record
+from rd_connect.results.rows import Record, community_sizes, figures, irregular_pairs
 
 _STRONG_MODULARITY = 0.3
-_SHOWN_PAIRS, _SHOWN_BLOCKS = 8, 3
+_SHOWN_PAIRS = 8
 #: Beyond this many blocks or communities, their sizes are worth a sentence.
 _MANY = 12
 #: The share of the nodes that counts as nearly all.
 _BULK = 0.9
-#: A tight block has at most this share of the nodes, at least this density, and this many times the graph's.
-_SMALL, _TIGHT, _TIGHTER = 0.01, 0.25, 10
 _BY_NODES = f"To let single nodes form communities, give {option('communities', 'nodes')}."
 _LEFT_OUT = {
     "self_loops": "self-loop",
@@ -136,33 +138,44 @@ def _sizes_and_levels(result: Result) -> str | None:
         said.append(f"Each block has {plural(int(sizes[0]), 'node')}.")
     elif result.k > _MANY:
         said.append(f"Blocks have {_span(sizes)}, with a median of {np.median(sizes):,.0f}.")
-    if result.levels:
-        first, *higher = (f"{tier.k:,}" for tier in result.tiers[1:])
+    if tiers := telling(result.tiers):
+        first, *higher = (f"{tier.k:,} (level {tier.level})" for tier in tiers)
         above = f", and those in {', then '.join(higher)}" if higher else ""
-        said.append(f"The blocks nest in {first} groups{above}.")
+        said.append(f"The blocks nest in {first.replace(' ', ' groups ', 1)}{above}.")
     return " ".join(said) or None
 
 
-def _tight_blocks(result: Result) -> str | None:
-    """A table of the largest blocks hides them, and a ring that also pays shops has the role of a source."""
-    reduced, nodes = result.reduced, float(result.sizes.sum())
-    overall = reduced.edges.sum() / (nodes * (nodes - 1) / (1 if result.directed else 2))
-    size, density = result.sizes[reduced.source], reduced.edges / np.maximum(reduced.pairs, 1)
-    is_inside = (reduced.source == reduced.target) & (reduced.signed_weights > 0) & (reduced.edges >= size)
-    is_tight = (size > 2) & (size <= _SMALL * nodes) & (density >= max(_TIGHT, _TIGHTER * overall))
-    tight = np.unique(reduced.source[is_inside & is_tight])
-    sizes = result.sizes[tight]
-    if not 0 < sizes.sum() < nodes / 2:
-        return None
-    largest = ", ".join(map(str, result.numbers[tight[np.argsort(-sizes, kind="stable")[:_SHOWN_BLOCKS]]]))
-    if len(tight) == 1:
-        return (
-            f"Block {largest}, of {_span(sizes)}, is tightly knit: {percent(_TIGHT)} or more of its pairs are linked."
-        )
-    return (
-        f"{len(tight):,} blocks of {_span(sizes)} are tightly knit, with {percent(_TIGHT)} or more of their pairs "
-        f"linked: blocks {largest}{', ...' if len(tight) > _SHOWN_BLOCKS else '.'}"
-    )
+def _nothing_unusual(result: Result) -> str | None:
+    """Where many blocks are tight, that is the finding, and none of them is."""
+    reduced, sizes = result.reduced, result.sizes
+    is_tight = (reduced.source == reduced.target) & (reduced.edges >= TIGHT * reduced.pairs)
+    is_tight &= (reduced.signed_weights > 0) & (reduced.edges >= np.maximum(sizes[reduced.source], 3))
+    tight = np.unique(reduced.source[is_tight])
+    if len(tight) > _MANY + 2 * len(result.findings):
+        return f"{len(tight):,} blocks of {_span(sizes[tight])} are tightly knit, so that alone is not unusual here."
+    return None if result.findings else "No block stands out from the rest."
+
+
+class Lead(NamedTuple):
+    """A finding as it is shown."""
+
+    level: int
+    #: Such as "block" and 7.
+    noun: str
+    number: int
+    text: str
+
+
+def leads(result: Result, count: int) -> tuple[str, list[Lead]]:
+    """A sentence to put before the first findings, and those."""
+    shown = []
+    for level, position, size, _, reason in result.findings[:count]:
+        tier = result.tiers[level]
+        number, (headline,) = int(tier.numbers[position]), headlines(result, tier, np.array([position]))
+        facts = [f"level {level}" * bool(level), plural(size, "node"), firmness(result, level, number), headline]
+        shown.append(Lead(level, tier.key, number, f"({'; '.join(filter(None, facts))}). {reason}"))
+    of_all = f", of {len(result.findings):,}" if len(result.findings) > count else ""
+    return f"What to look at first{of_all}. What is unusual is a lead, and no verdict.", shown
 
 
 def _roles(result: Result) -> str:
@@ -183,7 +196,7 @@ def _regularity(result: Result) -> str:
 
 def verdict(result: Result) -> list[str]:
     """The headline first, and then what matters most."""
-    summary, has_structure = summary_record(result), not result.reduced.only_strata
+    summary, has_structure = figures(result), not result.reduced.only_strata
     said: list[str | None] = [_headline(result, summary)]
     if result.of_distances:
         return [_headline(result, summary), *trust(result)]
@@ -193,7 +206,7 @@ def verdict(result: Result) -> list[str]:
             said += [_communities(result), _components(result)]
     if has_structure:
         roles = None if "row_blocks" in summary else _roles(result)
-        said += [_tight_blocks(result), _sizes_and_levels(result), roles, *trust(result)]
+        said += [_nothing_unusual(result), _sizes_and_levels(result), roles, *trust(result)]
     if result.regularity is not None:
         said.append(_regularity(result))
     return [sentence for sentence in said if sentence]
@@ -201,7 +214,7 @@ def verdict(result: Result) -> list[str]:
 
 def remarks(result: Result) -> list[str]:
     """How the result came about."""
-    summary, options = summary_record(result), result.provenance.options
+    summary, options = figures(result), result.provenance.options
     model, method = result.model, result.method
     if options.get("model") == "auto":
         model += " (the shortest code)"

@@ -22,6 +22,14 @@ class Connections(NamedTuple):
     strength: Array
 
 
+def unsigned_layers(layers: tuple[str, ...], negative: tuple[int, ...]) -> tuple[int, ...]:
+    """For each layer a number from 0 up, which the two signs of one type of link share."""
+    if not negative:
+        return tuple(range(max(len(layers), 1)))
+    types: dict[str, int] = {}
+    return tuple(types.setdefault(name.rpartition(" ")[0], len(types)) for name in layers)
+
+
 @dataclass(frozen=True, eq=False)
 class Graph:
     """Distinct linked pairs, without self-loops. Undirected pairs have `source < target`."""
@@ -69,11 +77,7 @@ class Graph:
 
     @property
     def unsigned_layers(self) -> tuple[int, ...]:
-        """For each layer a number from 0 up, which the two signs of one type of link share."""
-        if not self.negative:
-            return tuple(range(self.layer_count))
-        types: dict[str, int] = {}
-        return tuple(types.setdefault(name.rpartition(" ")[0], len(types)) for name in self.layers)
+        return unsigned_layers(self.layers, self.negative)
 
     @property
     def directions(self) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 from rd_connect.base.arrays import Array, restored
 from rd_connect.base.options import Fitting, Reading
 from rd_connect.explain.meaning import meaning_of, meaning_of_distances
+from rd_connect.explain.scales import scale_notes
 from rd_connect.graphs.graph import Graph
 from rd_connect.methods.outcome import Outcome
 from rd_connect.methods.previous import Previous
@@ -70,13 +71,14 @@ def assemble(
     else:
         meaning = meaning_of(graph, order, labels, reduced, outcome.certainty.misfit, options, previous)
     curve = {blocks: nats / math.log(2) for blocks, nats in sorted(outcome.curve.items())}
+    one_block = outcome.baseline / math.log(2)
     return Result(
         model=outcome.coding.model,
         method=method,
         code_length=curve[k],
-        one_block_code_length=outcome.baseline / math.log(2),
+        one_block_code_length=one_block,
         summed_saving=None if outcome.summed_saving is None else outcome.summed_saving / math.log(2),
-        notes=(*graph.notes, *outcome.notes),
+        notes=(*graph.notes, *outcome.notes, *scale_notes(reduced, one_block - curve[k])),
         of_distances=outcome.of_distances,
         nodes=graph.nodes,
         node_sides=graph.sides,

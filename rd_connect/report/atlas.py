@@ -98,7 +98,7 @@ class Atlas:
         described = _largest(result.tiers[0], detail)
         words, role = np.unique(list(meaning.words), return_inverse=True)
         confidence = np.bincount(result.membership + 1, result.confidence, result.k + 1)[1:]
-        sentences = (meaning.sentences[block] for block in described.tolist())
+        sentences = map(self._result.description, described.tolist())
         traits = ("\n".join(text[:_LONGEST_TEXT] for text in meaning.traits[block]) for block in described.tolist())
         return self._tier(result.tiers[0], detail) | {
             "community": meaning.community,

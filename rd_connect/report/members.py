@@ -11,11 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from rd_connect.base.arrays import Array
-from rd_connect.base.radix import numbered_keys, sorting_order
+from rd_connect.base.radix import sorting_order
 from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.names import TextNames, name_column, taken
 from rd_connect.report.atlas import Columns
 from rd_connect.report.packing import Texts
+from rd_connect.results.grouped import commonest
 from rd_connect.results.result import Result
 
 #: Fewer names than this are stored whole, so that a text search of the file finds them.
@@ -107,12 +108,13 @@ class Members:
         }
 
     def main_partners(self, graph: Graph, at: Array) -> Columns:
-        """What stands in for the links: each node's degree, the block that it links to most, and how often."""
-        number, k = self.numbers(at), self._result.k
+        """In place of the links: each node's degree, the block that it has most weight with, and its links there."""
+        number = self.numbers(at)
         block = np.r_[self._result.membership, -1][at]
         near, far = number[np.r_[graph.source, graph.target]], block[np.r_[graph.target, graph.source]]
         known = (near >= 0) & (far >= 0)
-        keys, place = numbered_keys(near[known] * np.int64(k) + far[known])
-        best = np.zeros(self.count, np.int64)
-        np.maximum.at(best, keys // k, np.bincount(place) * k + keys % k)
-        return {"degree": np.bincount(near[known], minlength=self.count), "block": best % k, "links": best // k}
+        near, far = near[known], far[known]
+        weight = None if graph.weight is None else np.tile(graph.weight, 2)[known]
+        main = commonest(near, far, self.count, 1, weight)[0][:, 0]
+        degree, links = (np.bincount(own, minlength=self.count) for own in (near, near[far == main[near]]))
+        return {"degree": degree, "block": np.maximum(main, 0), "links": links}

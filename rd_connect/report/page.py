@@ -13,7 +13,7 @@ import jinja2
 import numpy as np
 
 from rd_connect.base.safe_writing import write_file
-from rd_connect.explain.verdict import remarks, verdict
+from rd_connect.explain.verdict import leads, remarks, verdict
 from rd_connect.graphs.graph import Graph
 from rd_connect.report.contents import gather
 from rd_connect.report.given import given_graph
@@ -21,7 +21,7 @@ from rd_connect.results.result import Result
 from rd_connect.results.rows import Record, block_records, link_records
 
 _MOST_BYTES = 5_000_000
-_IRREGULAR_ROWS, _NOTEBOOK_ROWS = 50, 8
+_IRREGULAR_ROWS, _NOTEBOOK_ROWS, _FINDINGS = 50, 8, 5
 
 
 @cache
@@ -71,8 +71,11 @@ def _least_regular(result: Result) -> list[Record]:
 def _overview(result: Result) -> dict[str, Any]:
     """What the notebook shows, and the report where scripts are off."""
     largest = np.argsort(-result.sizes, kind="stable")[:_NOTEBOOK_ROWS]
+    opening, shown = leads(result, _FINDINGS)
     return {
-        "findings": verdict(result),
+        "verdict": verdict(result),
+        "opening": opening,
+        "leads": shown,
         "remarks": remarks(result),
         "blocks": block_records(result, chosen=largest),
         "more": max(result.k - _NOTEBOOK_ROWS, 0),

@@ -5,9 +5,10 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.results.grouped import commonest, highest, looked_up
 from rd_connect.results.levels import Tier
+from rd_connect.results.phrases import shortened
 from rd_connect.results.result import Result
 
-_NAMED_KINDS, _LONGEST_NAME = 3, 28
+_NAMED_KINDS = 3
 
 
 def _best_of_blocks(tier: Tier, members: Array, score: Array) -> Array:
@@ -41,14 +42,9 @@ def kinds_of(tier: Tier, chosen: Array) -> list[list[str]]:
     ]
 
 
-def _short(name: str) -> str:
-    name = " ".join(name.split())
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3].rstrip() + "..."
-
-
 def headlines(result: Result, tier: Tier, chosen: Array) -> list[str]:
     """Such as "Airport: FRA, CDG, AMS"."""
-    members = (", ".join(map(_short, names)) for names in result.shown(leaders_of(result, tier)[chosen]))
+    members = (", ".join(map(shortened, names)) for names in result.shown(leaders_of(result, tier)[chosen]))
     return [
         f"{', '.join(kinds)}: {names}" if kinds else names
         for kinds, names in zip(kinds_of(tier, chosen), members, strict=True)

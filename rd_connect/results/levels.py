@@ -8,6 +8,8 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.results.reduced import Reduced
 
+_FEWER, _NEARLY_ALL = 0.75, 0.9
+
 
 @dataclass(frozen=True, eq=False)
 class Grouping:
@@ -55,3 +57,12 @@ def tiers_of(blocks: Reduced, numbers: Array, groupings: tuple[Grouping, ...]) -
         tiers.append(Tier(level, blocks, of_block, numbers, above.parent))
         of_block, numbers = above.parent[of_block], above.numbers
     return (*tiers, Tier(len(groupings), blocks, of_block, numbers, None))
+
+
+def telling(tiers: tuple[Tier, ...]) -> list[Tier]:
+    """The levels above the blocks that join many parts, and do not put nearly all nodes into one."""
+    kept = [tiers[0]]
+    for tier in tiers[1:]:
+        if tier.k <= _FEWER * kept[-1].k and tier.sizes.max() < _NEARLY_ALL * tier.sizes.sum():
+            kept.append(tier)
+    return kept[1:]

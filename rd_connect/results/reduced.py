@@ -51,12 +51,17 @@ class Reduced:
         return len(self.sizes)
 
     @property
-    def only_strata(self) -> bool:
-        """Whether there is just one block for each side and kind, and so no structure."""
+    def strata(self) -> Array:
+        """A number for each block, which those of one side and kind share."""
         kind, side = (
             np.zeros(self.k, np.int64) if own is None else own.astype(np.int64) for own in (self.kind, self.side)
         )
-        return bool(np.bincount(2 * kind + side).max() == 1)
+        return 2 * kind + side
+
+    @property
+    def only_strata(self) -> bool:
+        """Whether there is just one block for each side and kind, and so no structure."""
+        return bool(np.bincount(self.strata).max() == 1)
 
     @property
     def signs(self) -> Array:

@@ -12,7 +12,9 @@ from rd_connect.base.arrays import Array
 from rd_connect.base.errors import OptionError
 from rd_connect.graphs.names import taken
 from rd_connect.models.observations import Treatment
+from rd_connect.results.findings import Finding, findings_of
 from rd_connect.results.levels import Grouping, Tier, tiers_of
+from rd_connect.results.phrases import Phrases
 from rd_connect.results.reduced import Reduced
 
 
@@ -63,6 +65,8 @@ class Meaning:
     unlinked: Array
     words: Sequence[str]
     sentences: Sequence[str]
+    #: Whether the sentences are whole descriptions, as stored ones are.
+    is_worded: bool = False
     #: A row of positions in the result's nodes, padded with -1: the members most like the block's mean.
     typical: Array
     #: Likewise the members with most links, and how many each has.
@@ -164,10 +168,28 @@ class Result:
         return _unpadded(positions, self.nodes if self.captions is None else self.captions, as_text=True)
 
     @cached_property
+    def _phrases(self) -> Phrases:
+        names = self.nodes if self.captions is None else self.captions
+        treatment, weight = self.provenance.treatment, self.provenance.options.get("weight")
+        return Phrases(self.reduced, treatment, weight, names, self.meaning.leaders, self.numbers)
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """They follow from the rest, so they cost a fit nothing, and a result of any format has them."""
+        return () if self.of_distances or self.evidence <= 0 else findings_of(self._phrases, self.tiers)
+
+    def description(self, block: int) -> str:
+        """Why it has its role, and what sets it apart."""
+        said = self.meaning.sentences[block]
+        if self.meaning.is_worded or self.of_distances:
+            return said
+        return " ".join([said, *self._phrases.particulars(block, said)])
+
+    @cached_property
     def roles(self) -> tuple[Role, ...]:
         meaning = self.meaning
         typical = map(tuple, _unpadded(meaning.typical, self.nodes, as_text=False))
-        return tuple(map(Role, meaning.words, meaning.sentences, typical, meaning.traits))
+        return tuple(map(Role, meaning.words, map(self.description, range(self.k)), typical, meaning.traits))
 
 
 def _unpadded(positions: Array, values: Sequence[Hashable], as_text: bool) -> list[list[Any]]:

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.radix import numbered_keys
+from rd_connect.results.findings import Finding
 from rd_connect.results.grouped import majority
 from rd_connect.results.headlines import headlines, kinds_of, typical_of
 from rd_connect.results.result import Result
@@ -100,7 +101,7 @@ def block_columns(result: Result, level: int = 0, chosen: Array | None = None) -
             columns[name] = means[rows].round(3).tolist()
     if not level:
         columns["role"] = [meaning.words[block] for block in rows.tolist()]
-        columns["description"] = [meaning.sentences[block] for block in rows.tolist()]
+        columns["description"] = list(map(result.description, rows.tolist()))
     columns["typical"] = result.shown(typical_of(result, tier)[rows])
     if not level:
         columns["traits"] = [list(meaning.traits[block]) for block in rows.tolist()]
@@ -109,11 +110,24 @@ def block_columns(result: Result, level: int = 0, chosen: Array | None = None) -
         columns["kind"] = [kinds[0] if len(kinds) == 1 else None for kinds in kinds_of(tier, rows)]
     if tier.parent is not None:
         columns["parent"] = result.tiers[level + 1].numbers[tier.parent[rows]].tolist()
+    found = {own.number: (rank, own.reason) for rank, own in enumerate(result.findings, 1) if own.level == level}
+    for place, name in enumerate(("rank", "finding")):
+        columns[name] = [found[row][place] if row in found else None for row in rows.tolist()]
     return columns
 
 
 def block_records(result: Result, level: int = 0, chosen: Array | None = None, flat: bool = False) -> list[Record]:
-    return _records(flat_block_columns(result, level) if flat else block_columns(result, level, chosen))
+    if not flat:
+        return _records(block_columns(result, level, chosen))
+    columns = flat_block_columns(result, level)
+    del columns["rank"]  # GraphML has no nulls.
+    return _records(columns | {"finding": [reason or "" for reason in columns["finding"]]})
+
+
+def finding_columns(result: Result) -> dict[str, list[Any]]:
+    """With the numbers that blocks and groups are written out by."""
+    found = [own._replace(number=int(result.tiers[own.level].numbers[own.number])) for own in result.findings]
+    return {name: [getattr(own, name) for own in found] for name in Finding._fields}
 
 
 def flat_block_columns(result: Result, level: int = 0) -> dict[str, list[Any]]:
@@ -157,6 +171,10 @@ def irregular_pairs(result: Result) -> Array:
 
 
 def summary_record(result: Result) -> Record:
+    return figures(result) | {"findings": _records(finding_columns(result))}
+
+
+def figures(result: Result) -> Record:
     reduced, meaning = result.reduced, result.meaning
     summary = {
         "nodes": len(result.membership) if reduced.side is None else len(set(result.nodes)),

@@ -32,19 +32,20 @@ def shop(order="Order"):
 def test_sentences_and_headlines_use_kinds_and_layers():
     result = result_with(shop(), np.repeat(range(4), [2, 20, 40, 1]), kind="kind", layer="type")
     assert result.kinds == ("Order", "Customer", "Customer", "Product")
+    orders = "block 0 (40 Order nodes: 22, 23, ...)"
     assert [role[:2] for role in result.roles] == [
         (
             "whole",
-            "All 40 Order nodes; 50% of their links are HOLDS, to block 3 (Product), "
-            "and 25% PURCHASED, from block 1 (Customer).",
+            "All 40 Order nodes. 50% of its links are HOLDS to tea (block 3), "
+            "and 25% PURCHASED from block 1 (20 Customer nodes: 2, 3, ...).",
         ),
-        ("side", "20 Customer nodes; 100% of their links are PURCHASED, to block 0 (Order)."),
+        ("side", f"20 Customer nodes. 100% of its links are PURCHASED to {orders}."),
         (
             "core",
-            "2 Customer nodes, with 5.5 times the links of the average one; "
-            "100% of their links are PURCHASED, to block 0 (Order).",
+            "2 Customer nodes, with 5.5 times the links of the average one. "
+            f"100% of its links are PURCHASED to {orders}.",
         ),
-        ("whole", "The only Product node; 100% of its links are HOLDS, from block 0 (Order)."),
+        ("whole", f"The only Product node. 100% of its links are HOLDS from {orders}."),
     ]
     assert [block["headline"] for block in block_records(record_of(result))[2:]] == ["Customer: 0, 1", "Product: tea"]
     assert verdict(result)[1].endswith("against one block for each kind.")
@@ -59,8 +60,8 @@ def test_it_says_when_nothing_lies_beyond_the_kinds():
 
 def test_renumbering_leaves_the_names_of_kinds_alone():
     result = record_of(result_with(shop("block 99"), np.repeat(range(3), [22, 40, 1]), kind="kind"))
-    sentence = renumbered(result, [np.array([5, 6, 7])], result.community_membership).meaning.sentences[1]
-    assert " ".join(sentence.split()).endswith("to block 5 (block 99).")
+    sentence = renumbered(result, [np.array([5, 6, 7])], result.community_membership).description(1)
+    assert " ".join(sentence.split()).endswith("to block 5 (40 block 99 nodes: 22, 23, ...).")
 
 
 def test_a_block_that_keeps_to_itself_leans_on_no_hubs():
@@ -82,7 +83,8 @@ def test_only_a_block_without_links_is_said_to_have_none():
     graph.add_nodes_from(range(8, 15))
     result = result_with(graph, np.repeat(range(3), [4, 2, 9]), weight="weight", default_weight=1)
     assert result.roles[0][:2] == ("isolated", "7 of its 9 nodes have no links.")
-    assert result.roles[2][:2] == ("mixed", "All of its links are negative.")
+    assert result.roles[2].word == "mixed"
+    assert result.roles[2].sentence.count("All of its links are negative.") == 1
 
 
 def test_shares_say_that_they_leave_out_negative_links():
@@ -90,7 +92,7 @@ def test_shares_say_that_they_leave_out_negative_links():
         [(*pair, {"weight": 1 if pair[0] // 4 == pair[1] // 4 else -1}) for pair in nx.complete_graph(8).edges]
     )
     sentence = result_with(graph, np.arange(8) // 4, weight="weight").roles[0].sentence
-    assert sentence == "It keeps 100% of its positive weight inside."
+    assert sentence == "It keeps 100% of its positive weight inside. 100% of its links with others are negative."
 
 
 def test_a_share_is_not_rounded_to_all_or_nothing():
@@ -126,31 +128,14 @@ def test_small_communities_beside_a_large_one_are_counted_and_not_called_weak():
     )
 
 
-@pytest.mark.parametrize(
-    ("rings", "said"),
-    [
-        ([], []),
-        ([5], ["Block 1, of 5 nodes, is tightly knit: 25% or more of its pairs are linked."]),
-        (
-            [4, 7, 5, 6],
-            ["4 blocks of 4 to 7 nodes are tightly knit, with 25% or more of their pairs linked: blocks 1, 2, 3, ..."],
-        ),
-        ([5] * 300, []),
-    ],
-)
-def test_a_few_tight_blocks_are_named(rings, said):
-    graph = nx.disjoint_union_all([nx.cycle_graph(1000), nx.path_graph(3), *map(nx.complete_graph, rings)])
-    result = result_with(graph, np.repeat(range(2 + len(rings)), [1000, 3, *rings]))
-    assert [finding for finding in verdict(result) if "tightly" in finding] == said
-
-
 def test_a_bridge_among_kinds_gives_one_share_for_each_partner():
     graph = nx.disjoint_union(nx.complete_graph(6), nx.complete_graph(5))
     graph.add_edges_from([(11, 0), (11, 1), (11, 2), (11, 6), (11, 7), (12, 3), (12, 4)])
     result = result_with(graph, np.repeat(range(4), [6, 5, 1, 1]), kind=["Person"] * 11 + ["Topic"] * 2)
     assert result.roles[result.labels[11]].sentence == (
-        "1 Topic node. It lies between communities: 60% of its links are with that of block 0 (Person), "
-        "and 40% with that of block 1 (Person)."
+        "1 Topic node. It lies between communities: 60% of its links are with the one around block 0 (Person), "
+        "and 40% with the one around block 1 (Person). "
+        "It has 2 links with block 1 (5 Person nodes: 6, 7, ...); other Topic nodes have none."
     )
 
 

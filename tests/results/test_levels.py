@@ -29,7 +29,7 @@ def test_groups_are_numbered_largest_first(nested):
     assert nested.levels[1].membership[::4].tolist() == [2, 1, 1, 0, 0, 0]
     assert nested.levels[1].links.toarray().tolist() == [[20, 1, 1], [1, 13, 1], [1, 1, 6]]
     np.testing.assert_array_equal(nested.levels[0].links.toarray(), nested.edge_counts)
-    assert "The blocks nest in 3 groups, and those in 2." in verdict(nested)
+    assert "The blocks nest in 3 groups (level 1), and those in 2 (level 2)." in verdict(nested)
 
 
 def test_rows_of_any_level(nested):

@@ -10,7 +10,7 @@ from rd_connect.models.observations import Treatment
 from rd_connect.results.levels import Grouping
 from rd_connect.results.reduced import Reduced
 from rd_connect.results.result import Meaning, Provenance, Regularity, Result
-from rd_connect.results.rows import summary_record
+from rd_connect.results.rows import figures
 
 FORMAT, FORMAT_VERSION = "rd-connect", 3
 #: Format 1 knows no best-linked members, so this many typical ones stand in.
@@ -44,7 +44,7 @@ def to_json(result: Result) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
-        **summary_record(result),
+        **figures(result),
         "summed_saving": result.summed_saving,
         "notes": result.notes,
         "curve": {str(k): bits for k, bits in result.curve.items()},
@@ -136,6 +136,7 @@ def _meaning_from(model: dict[str, Any], k: int, communities: list[Array]) -> Me
         unlinked=_positions(stored.get("unlinked", []), n),
         words=words,
         sentences=sentences,
+        is_worded=True,
         typical=typical,
         leaders=leaders,
         leader_links=leader_links,

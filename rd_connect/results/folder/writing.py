@@ -6,11 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from rd_connect.base.errors import RDError
 from rd_connect.base.safe_writing import Writer, check_writable, write_folder
@@ -21,10 +18,11 @@ from rd_connect.results.folder.order import packed_order
 from rd_connect.results.folder.reading import read_model
 from rd_connect.results.folder.text import write_csv
 from rd_connect.results.result import Result
-from rd_connect.results.rows import SIDES, flat_block_columns, link_arrays, node_columns
+from rd_connect.results.rows import finding_columns, flat_block_columns, link_arrays
+from rd_connect.results.tables import group_columns, label_columns
 
 #: Files that a result may hold beside the usual four, and that a later one must not leave stale.
-EXPORTS = ("groups.csv", "changes.csv", "graph.graphml", "reduced.graphml")
+EXPORTS = ("findings.csv", "groups.csv", "changes.csv", "graph.graphml", "reduced.graphml")
 FILES = ("labels.csv", "blocks.csv", "links.csv", "model.json", *EXPORTS)
 
 
@@ -45,41 +43,18 @@ def check_target(folder: Path) -> list[str]:
         ) from None
 
 
-def _label_columns(result: Result, names: Any) -> dict[str, Any]:
-    columns = {"node": names, **node_columns(result)}
-    paths, community_paths = columns.pop("path"), columns.pop("community_path", None)
-    if result.community_stability is not None:
-        columns["community_stability"] = pa.array(result.community_stability, mask=result.membership < 0)
-    for level in range(1, len(result.meaning.community_levels)):
-        columns[f"community_{level}"] = pc.list_element(community_paths, level)
-    if result.reduced.side is not None:
-        columns["side"] = pa.array(SIDES).take(result.node_sides)
-    if result.reduced.kind is not None:
-        blocks = pa.array(result.membership, mask=result.membership < 0)
-        columns["kind"] = pa.array(result.reduced.kinds).take(result.reduced.kind).take(blocks)
-    for tier in result.tiers[1:]:
-        columns[f"group_{tier.level}"] = pc.list_element(paths, tier.level)
-    if result.captions is not None:
-        columns["caption"] = name_column(result.captions)
-    return columns
-
-
-def _group_columns(result: Result) -> dict[str, list[Any]]:
-    """All levels above the blocks in one table, where the top one's parents are blank."""
-    levels = [flat_block_columns(result, tier.level) for tier in result.tiers[1:]]
-    levels[-1]["parent"] = [None] * result.tiers[-1].k
-    return {name: [value for level in levels for value in level[name]] for name in levels[0]}
-
-
 def save(result: Result, folder: str | os.PathLike[str], exports: Mapping[str, Writer] | None = None) -> None:
     folder, exports = Path(folder), dict(exports or {})
     earlier, names = check_target(folder), name_column(result.nodes)
+    exports["findings.csv"] = partial(write_csv, columns=finding_columns(result))
     if result.levels:
-        if "groups.csv" not in earlier and (folder / "groups.csv").exists():
-            raise RDError(f"The result would replace {folder / 'groups.csv'}, which is not ours. Move it elsewhere.")
-        exports["groups.csv"] = partial(write_csv, columns=_group_columns(result))
+        exports["groups.csv"] = partial(write_csv, columns=group_columns(result))
+    for name in {"findings.csv", "groups.csv"} & exports.keys() - set(earlier):
+        if (folder / name).exists():
+            raise RDError(f"The result would replace {folder / name}, which is not ours. Move it elsewhere.")
     # Each sentence is made on access, and two files hold it.
-    result = replace(result, meaning=replace(result.meaning, sentences=tuple(result.meaning.sentences)))
+    sentences = tuple(map(result.description, range(result.k)))
+    result = replace(result, meaning=replace(result.meaning, sentences=sentences, is_worded=True))
     communities = result.meaning.community_levels or (result.community_membership,)
     model = to_json(result) | {
         "node_types": describe_types(result.nodes),
@@ -94,7 +69,7 @@ def save(result: Result, folder: str | os.PathLike[str], exports: Mapping[str, W
     lines = (f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in model.items())
     text = "{\n" + ",\n".join(lines) + "\n}\n"
     files: dict[str, Writer] = {
-        "labels.csv": partial(write_csv, columns=_label_columns(result, names)),
+        "labels.csv": partial(write_csv, columns=label_columns(result, names)),
         "blocks.csv": partial(write_csv, columns=flat_block_columns(result)),
         "links.csv": partial(write_csv, columns=link_arrays(result)),
         **exports,

@@ -87,8 +87,9 @@ def test_the_projection_recipe(db, cli):
 def test_the_demo_finds_the_tastes_and_the_ring(db, cli):
     shop.fill(db.driver)
     cli.json("sync")
-    rows = db.ask(demonstration.QUERY)
-    assert sorted({block: size for block, size, *_ in rows}.values()) == [12, 50, 50, 50]
-    called = db.ask(demonstration.CALL)
-    assert {block: size for block, size, *_ in called} == {block: size for block, size, *_ in rows}
-    assert sorted(headline[:14] for _, size, _, headline in rows if size == 12) == ["Device: device", "Product: Gift "]
+    assert [row[:2] for row in map(tuple, db.ask(demonstration.QUERY))] == [
+        ("Customer", 12),
+        ("Device", 4),
+        ("Product", 3),
+    ]
+    assert [size for _, size, *_ in db.ask(demonstration.CALL)] == [50, 50, 50, 12]

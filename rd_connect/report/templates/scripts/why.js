@@ -4,7 +4,10 @@ const MOST_NEIGHBOURS = 12;
 
 // The blocks that a node links to. A file without the links may still know the main one.
 function blocksLinkedBy(node) {
-  if (members.links) return partnersOf(node, (far) => far.block);
+  if (members.links) {
+    const partners = partnersOf(node, (far) => far.block);
+    return atlas.weighted ? sortedBy(partners, ({ weight }) => -weight) : partners;
+  }
   if (!node.degree) return [];
   const { block, links } = members.partners;
   const edges = links[node.index];
