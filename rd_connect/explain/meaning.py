@@ -111,7 +111,7 @@ def meaning_of(
         unlinked=unlinked,
         words=roles.words,
         sentences=Sentences(roles),
-        traits=traits(graph.attributes, membership, k),
+        traits=traits(graph.attributes, membership, k, reduced.strata),
         **_members(order, labels, misfit, links[order], k),
     )
 
