@@ -1,6 +1,6 @@
 """One fit by one tool, in a process of its own. It imports nothing of ours unless that is the tool.
 
-python contender.py TOOL EDGES.npy LABELS.npy     writes the labels, and prints seconds and peak memory
+python contender.py TOOL EDGES.npy LABELS.npy     writes the labels, and prints CPU seconds and peak memory
 python contender.py judge EDGES.npy LABELS.npy... prints graph-tool's description length of each
 """
 
@@ -30,6 +30,15 @@ def graph_tool_graph(edges: np.ndarray) -> tuple[Any, Any]:
     return gt, graph
 
 
+def plm(n: int, edges: np.ndarray, threads: int) -> Fit:
+    import networkit
+
+    networkit.setNumberOfThreads(threads)
+    graph = networkit.Graph(n)
+    graph.addEdges(tuple(np.ascontiguousarray(edges.T, np.uint64)))
+    return lambda: networkit.community.PLM(graph).run().getPartition().getVector()
+
+
 def prepared(tool: str, edges: np.ndarray) -> Fit:
     """The tool's default call, with the graph already in its own form."""
     n = int(edges.max()) + 1
@@ -57,6 +66,8 @@ def prepared(tool: str, edges: np.ndarray) -> Fit:
         flow.add_nodes(range(n))
         flow.add_links(edges.tolist())
         return lambda: (flow.run(), [module for _, module in sorted(flow.get_modules().items())])[1]
+    if tool == "PLM":
+        return plm(n, edges, threads=1)
     import scipy.sparse as sp
 
     import rd_connect as rd
@@ -66,7 +77,7 @@ def prepared(tool: str, edges: np.ndarray) -> Fit:
     rd.decompose(rd.generate([100] * 8, 0.02 + 0.5 * np.eye(8))[0])  # Loads the kernels.
 
     def ours() -> Any:
-        result = rd.decompose(adjacency, method="paper" if tool == "paper" else "auto")
+        result = rd.decompose(adjacency, method="paper" if tool == "paper" else "auto", threads=1)
         NATS.append(result.code_length * math.log(2))
         return result.membership
 
@@ -83,9 +94,9 @@ def main(tool: str, edges: str, *labels: str) -> None:
         return
     fit, times = prepared(tool, np.load(edges)), []
     while len(times) < 3 and sum(times) < 2:
-        started = time.perf_counter()
+        started = time.process_time()
         found = fit()
-        times.append(time.perf_counter() - started)
+        times.append(time.process_time() - started)
     np.save(labels[0], np.unique(found, return_inverse=True)[1])
     peak = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
     print(json.dumps({"seconds": min(times), "megabytes": int(peak) / 1024, "nats": NATS[-1] if NATS else None}))

@@ -39,7 +39,7 @@ PUBLIC = (
 )
 TOOLS = ("rd-connect", "graph-tool nested", "Infomap", "Leiden")
 #: Beyond this many edges graph-tool takes many minutes, and is left out.
-MOST_EDGES = 200_000
+MOST_EDGES = 100_000
 #: Sizes, densities, and stray links for each node.
 FAINT = (
     (3, 1, 0),
@@ -113,11 +113,8 @@ def by_weight() -> Iterator[Row]:
         yield [f"{n // size} of {size}", f"{density:.0%}", factor, result.k, *scores]
 
 
-def against_leiden(folder: Path) -> Iterator[Row]:
-    graphs = {
-        name: public_graph(folder / name)[0] for name in ("dblp", "lfr-100000-mu1", "email-enron", "facebook-pages")
-    }
-    graphs |= {f"{count:,} groups of 8": small_groups(count, 8, 0.8, 0.5)[0] for count in (10_000, 100_000)}
+def against_leiden() -> Iterator[Row]:
+    graphs = {f"{count:,} groups of 8": small_groups(count, 8, 0.8, 0.5)[0] for count in (10_000, 100_000)}
     times = []
     for name, adjacency in graphs.items():
         ours, theirs = best_seconds(partial(rd.decompose, adjacency), leiden(adjacency))
@@ -159,7 +156,7 @@ def main(folder: Path, wanted: list[str]) -> None:
                 faint(scratch),
             ),
             "weights": (["Groups", "Pairs linked", "Factor", "k", "ARI", "Leiden's ARI"], by_weight()),
-            "leiden": (["Graph", "The default call"], against_leiden(folder)),
+            "leiden": (["Graph", "The default call"], against_leiden()),
             "largest": (["Groups of 8", "Edges", "k", "Whole command", "Peak memory"], largest(scratch)),
         }
         for table in wanted or tables:

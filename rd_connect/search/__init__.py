@@ -1,11 +1,12 @@
-"""The search for the shortest nested code. `nesting` defines that code and its words.
+"""Which partitions to try, and in what order. docs/architecture.md has a diagram and a glossary.
 
 Take buyers, sellers and 1,000 rings. *Seeds* are a fast guess at what links to itself: the rings, and buyers mixed
-with sellers. A flat search parts the buyers from the sellers, and lumps the rings. Each flat block becomes a group,
+with sellers. A flat search *cuts* the buyers from the sellers, and lumps the rings. Each flat block becomes a group,
 the lumps are *parted* into their rings again, and the groups of rings merge into one.
 
-    fixed_prices, seeding, seeds   the first guess
-    steps, forcing                 moves, parting and merging; and a number of blocks that the caller asked for
-    search, resuming               the order of the steps, from nothing or from an earlier result
-    lengths, certainty             the levels and the length of given blocks; and how sure each node's block is
+    schedule, settings, ledger   the order of the steps, their settings, and the account of their gain and work
+    seeding, flat                the two ways to guess
+    steps, levels, upper         moves, parting and merging; and the levels above given blocks
+    overlay, extreme_links       small clusters over dense blocks, and in a matrix of weights
+    bounds, forcing, resuming    a number of blocks that the caller asked for, and an earlier result
 """

@@ -1,6 +1,6 @@
 """The nested model: any number of blocks, and the levels above them.
 
-A flat code pays for every pair of blocks, so it cannot afford thousands of them. This one has three levels:
+A flat code pays for every pair of blocks, so it cannot afford thousands of them. This one has three parts:
 
     cluster   a set of nodes that states how many links it keeps inside. It costs the same however many others there are
     group     a set of clusters. A *table* with a cell for each pair of groups holds all other links
