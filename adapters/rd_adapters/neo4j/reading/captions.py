@@ -1,9 +1,14 @@
-"""What to show the nodes by: a name or a title that people read, or failing that their key."""
+"""What to show the nodes by: a name or a title that people read, or their key, or any short text of their own."""
 
+import re
 from collections.abc import Hashable, Sequence
+from itertools import chain
 
-from rd_adapters.neo4j.reading.naming import Key, Vocabulary, is_name
+from rd_adapters.neo4j.reading.naming import Key, Vocabulary, is_name, plain
 from rd_adapters.neo4j.reading.nodes import Nodes
+from rd_adapters.neo4j.reading.selection import is_quotable
+from rd_adapters.neo4j.server.batches import batches
+from rd_adapters.neo4j.server.database import Database
 from rd_connect import InputError
 
 _READABLE = ("display name", "full name", "company name", "user name", "screen name", "caption", "label")
@@ -11,6 +16,14 @@ _LAST_RESORTS = ("code", "key", "email", "uuid", "uri", "url")
 #: A property shows a label's nodes only if it has this many distinct values for each of them.
 _LEAST_VARIETY = 0.25
 _MOST_LISTED = 8
+#: Any other property is chosen on so many nodes of a label, by its texts of up to so many characters.
+_SAMPLE, _SHORT = 500, 60
+#: Plain names of what must not be spread through summaries and reports, and of what rd-connect writes.
+_UNSHOWN = re.compile(
+    r"passw|passphrase|pwd|secret|token|credential|hash|salt|(api|private|access)key|session|ssn|socialsec|iban|card"
+    r"|^(pass|pin|cvv|otp)$|(role|inferred|anomalyreason)$"
+)
+_EACH_NODE = "UNWIND $ids AS id MATCH (a) WHERE elementId(a) = id"
 
 
 def readable_keys(label: str, vocabulary: Vocabulary) -> list[str]:
@@ -30,15 +43,36 @@ def _is_varied(nodes: Nodes, key: str, rows: list[int]) -> bool:
     return distinct >= max(_LEAST_VARIETY * len(rows), min(len(rows), 2))
 
 
+def _any_short_text(database: Database, nodes: Nodes, rows: list[int]) -> list[str]:
+    """The property that best tells these nodes apart, if any does. It is read into `nodes`."""
+    ids = [nodes.ids[row] for row in rows]
+    sample = ids[:: len(ids) // _SAMPLE + 1]
+    query = f"""{_EACH_NODE} UNWIND keys(a) AS key WITH key, a[key] AS text
+        WHERE CASE WHEN text IS :: STRING THEN 0 < size(text) <= {_SHORT} END
+        RETURN key, count(DISTINCT text) AS texts, avg(size(text)) AS letters ORDER BY texts DESC, letters, key"""
+    for key, texts, _ in database.rows(query, ids=sample):
+        if 2 * texts > len(sample) and is_quotable(key) and not _UNSHOWN.search(plain(key)):
+            break
+    else:
+        return []
+    if key not in nodes.keys:  # Else the fetch has read it for all nodes.
+        query = f"{_EACH_NODE} RETURN collect([id, left(toStringOrNull(a[$key]), {2 * _SHORT})])"
+        found = batches(len(ids), lambda share: database.rows(query, ids=ids[share], key=key)[0][0])
+        column, text_of = nodes.columns.setdefault(key, [None] * len(nodes.ids)), dict(chain.from_iterable(found))
+        for row, node in zip(rows, ids, strict=True):
+            column[row] = text_of.get(node)
+    return [key]
+
+
 def usual_captions(
-    nodes: Nodes, rows: dict[str, list[int]], vocabulary: Vocabulary, keys: Sequence[Key]
+    database: Database, nodes: Nodes, rows: dict[str, list[int]], vocabulary: Vocabulary, keys: Sequence[Key]
 ) -> dict[str, list[str]]:
     """For each label, the properties to try in turn."""
     key_of, tried = {key.label: [key.property] for key in keys}, {}
     for label, own in rows.items():
         readable = [key for key in readable_keys(label, vocabulary) if _is_varied(nodes, key, own)]
         others = key_of.get(label) or [key for key in last_resorts(label, vocabulary) if _is_varied(nodes, key, own)]
-        tried[label] = [*readable, *others]
+        tried[label] = [*readable, *others] or _any_short_text(database, nodes, own)
     return tried
 
 

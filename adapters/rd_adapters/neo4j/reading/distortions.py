@@ -52,11 +52,11 @@ def hub_notes(spool: Spool, combinations: Combinations, shown: Callable[[int], s
         covered = next((label for label in large if reached[label][place] >= _NEARLY_ALL * counts[label]), None)
         if covered is None:
             continue
-        own = min(
-            next(labels for labels, rows in combinations.items() if hub in rows), key=counts.__getitem__, default=None
-        )
+        # A label that stands beside others, such as HighValue, marks nodes that matter, and is never the remedy.
+        own_labels = next(labels for labels, rows in combinations.items() if hub in rows)
+        own = max(sorted(own_labels), key=counts.__getitem__, default=None)
         remedy = "give it a label of its own, and name that with --exclude-label"
-        if own is not None and counts[own] < _LEAST_NODES:
+        if own is not None and len(combinations.get(frozenset([own]), ())) == counts[own] < _LEAST_NODES:
             remedy = f"add --exclude-label {shlex.quote(own)}"
         notes.append(
             f"The {f'{own} ' if own else ''}node {shown(hub)!r} is linked to {reached[covered][place]:,} of the "

@@ -55,6 +55,10 @@ class Selected:
         place = dict(zip(names, range(count), strict=False)) if self.graph.n > count else {}
         return np.r_[np.arange(count), [place[names[index]] for index in range(count, self.graph.n)]].astype(np.int64)
 
+    def ids(self, positions: Array) -> list[str]:
+        """The element ids of some of the graph's nodes."""
+        return [self.nodes.ids[row] for row in self.rows[positions].tolist()]
+
     @property
     def captions(self) -> list[str] | None:
         """For each of the graph's nodes."""
@@ -72,7 +76,7 @@ def _fetched(
 ) -> Nodes:
     if reading.layer is not None:
         raise OptionError("In Neo4j the layers are the relationship types. Use --layer-by-type (layer_by_type=True).")
-    if selection.query is None:
+    if selection.by_pattern:
         checks.check_room(database, selection, reading, spool.streams)
     fetch = fetch or (fetch_pattern if selection.query is None else fetch_query)
     keys = as_names([*keys, *as_names(selection.id_property), *reading.wanted_attributes])
@@ -140,13 +144,13 @@ def _tried_keys(selection: Selection, schema: Schema, vocabulary: naming.Vocabul
 
 
 def _named(
-    nodes: Nodes, combinations: Combinations, selection: Selection, vocabulary: naming.Vocabulary
+    database: Database, nodes: Nodes, combinations: Combinations, selection: Selection, vocabulary: naming.Vocabulary
 ) -> tuple[Sequence[Any], list[naming.Key], list[str] | None]:
     """The nodes' names, the keys that gave them, and their captions."""
     rows = naming.rows_by_label(combinations, vocabulary, selection)
     if selection.id_property is None:
         names, keys = naming.own_names(nodes, rows, vocabulary)
-        usual, named_by = captions.usual_captions(nodes, rows, vocabulary, keys), "element id"
+        usual, named_by = captions.usual_captions(database, nodes, rows, vocabulary, keys), "element id"
     else:
         names = naming.demanded_names(nodes, selection)
         keys = [naming.Key(label, selection.id_property) for label in rows]
@@ -179,7 +183,7 @@ def selected_graph(
         nodes = _fetched(database, selection, schema, reading, wanted, spool, fetch)
         nodes.columns |= {key: [None] * len(nodes.ids) for key in stored if key not in nodes.columns}
         combinations = nodes.by_labels()
-        names, keys, shown = _named(nodes, combinations, selection, vocabulary)
+        names, keys, shown = _named(database, nodes, combinations, selection, vocabulary)
         reading, attributes = _with_labels(nodes, combinations, selection, reading, fitting)
         nodes.notes += distortions.derived_label_notes(combinations)
         nodes.notes += distortions.hub_notes(spool, combinations, lambda row: str((shown or names)[row]))
