@@ -25,7 +25,11 @@ if TYPE_CHECKING:
     from rd_connect.plots import plot_adjacency as plot_adjacency
     from rd_connect.plots import plot_curve as plot_curve
     from rd_connect.plots import plot_reduced as plot_reduced
+    from rd_connect.prediction import Anomaly as Anomaly
+    from rd_connect.prediction import Guess as Guess
     from rd_connect.prediction import Link as Link
+    from rd_connect.prediction import anomalies as anomalies
+    from rd_connect.prediction import infer as infer
     from rd_connect.prediction import predict_links as predict_links
     from rd_connect.prediction import score_links as score_links
     from rd_connect.prediction import surprising_links as surprising_links
@@ -35,15 +39,18 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `rd-connect --help` imports neither NumPy nor Numba.
 _HOMES = {
+    "Anomaly": "prediction",
     "Change": "comparison",
     "Decomposition": "decomposition",
     "EdgeList": "graphs.sources.edge_list",
     "Finding": "results.findings",
+    "Guess": "prediction",
     "InputError": "base.errors",
     "Link": "prediction",
     "OptionError": "base.errors",
     "RDError": "base.errors",
     "annotate": "api",
+    "anomalies": "prediction",
     "code_length": "api",
     "compare": "comparison",
     "complexity_bounds": "models.complexity",
@@ -51,6 +58,7 @@ _HOMES = {
     "decompose_distances": "api",
     "decompose_matrix": "api",
     "generate": "api",
+    "infer": "prediction",
     "load": "api",
     "plot_adjacency": "plots",
     "plot_curve": "plots",

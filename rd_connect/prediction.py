@@ -1,7 +1,7 @@
-"""The functions that users call for missing and surprising links."""
+"""The functions that users call for the lists: missing and surprising links, anomalies, and inferred labels."""
 
 import warnings
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
@@ -9,9 +9,13 @@ from rd_connect.base.arrays import Array
 from rd_connect.base.options import Fitting, Reading, parse, showing_options
 from rd_connect.decomposition import Decomposition, record_of, with_records
 from rd_connect.graphs.graph import Graph
+from rd_connect.graphs.names import taken
 from rd_connect.graphs.sources.reading import read_graph
-from rd_connect.predict.listing import Listing, list_links, score_pairs
-from rd_connect.predict.naming import node_positions, pair_positions
+from rd_connect.predict.anomalies.listing import list_anomalies
+from rd_connect.predict.labels.listing import list_guesses
+from rd_connect.predict.links.listing import list_links, score_pairs
+from rd_connect.predict.listing import Listing, OnDemand
+from rd_connect.predict.naming import pair_positions
 from rd_connect.results.matching import read_as_before
 from rd_connect.results.result import Result
 
@@ -34,13 +38,50 @@ class Links(list[Link]):
     """A list of links that also says how good it is, from a trial on links that were hidden."""
 
     def __init__(self, listing: Listing, nodes: Sequence[Hashable]) -> None:
-        source, target = ([nodes[i] for i in end.tolist()] for end in (listing.source, listing.target))
+        source, target = (taken(nodes, end) for end in listing.nodes.values())
         super().__init__(map(Link, source, target, listing.score.tolist(), listing.reason))
-        for link, layer in zip(self, listing.layer or (), strict=False):
+        for link, layer in zip(self, listing.values.get("layer", ()), strict=False):
             link.layer = layer
-        assert listing.trial is not None
-        self.hit_rate, self.chance, self.auc = listing.trial.hit_rate, listing.trial.chance, listing.trial.auc
+        self.hit_rate, self.chance, self.auc = (listing.figures[name] for name in ("hit_rate", "chance", "auc"))
         self.notes = listing.notes
+
+
+class Anomaly(NamedTuple):
+    """A node, the bits of evidence that its block does not explain its links, and the reason in words."""
+
+    node: Hashable
+    score: float
+    reason: str
+
+
+class Anomalies(list[Anomaly]):
+    """A list of nodes that also says how many of the whole graph are beyond chance."""
+
+    def __init__(self, listing: Listing, nodes: Sequence[Hashable]) -> None:
+        super().__init__(map(Anomaly, taken(nodes, listing.nodes["node"]), listing.score.tolist(), listing.reason))
+        self.beyond_chance: int = listing.figures["beyond_chance"]
+        self.notes = listing.notes
+
+
+class Guess(NamedTuple):
+    """A node, its likeliest label, the estimated chance of that, and the reason in words."""
+
+    node: Hashable
+    label: Any
+    score: float
+    reason: str
+
+
+class Guesses(OnDemand[Guess]):
+    """A sequence of guesses that also says how good it is. Reasons are worked out for the rows that are read."""
+
+    def __init__(self, listing: Listing, nodes: Sequence[Hashable]) -> None:
+        def guesses(rows: slice) -> list[Guess]:
+            named, scores = taken(nodes, listing.nodes["node"][rows]), listing.score[rows].tolist()
+            return list(map(Guess, named, listing.values["label"][rows], scores, listing.reason[rows]))
+
+        super().__init__(len(listing.score), guesses)
+        self.accuracy, self.chance, self.notes = listing.figures["accuracy"], listing.figures["chance"], listing.notes
 
 
 class _Job(NamedTuple):
@@ -63,13 +104,10 @@ def _job(source: object, result: Decomposition | None, options: dict[str, Any]) 
     return _Job(graph, reading, fitting, record)
 
 
-def _listed(job: _Job, top: int, nodes: Iterable[Hashable] | None, surprising: bool) -> Links:
-    graph, reading, fitting, result = job
-    positions = None if nodes is None else node_positions(graph, nodes)
-    listing = list_links(graph, reading, fitting, top=top, nodes=positions, surprising=surprising, result=result)
+def _heeded(listing: Listing) -> Listing:
     if listing.warning:
         warnings.warn(listing.warning, stacklevel=3)
-    return Links(listing, graph.nodes)
+    return listing
 
 
 @showing_options
@@ -109,7 +147,9 @@ def predict_links(
     >>> predict_links(graph, top=1, nodes=[2])[0].reason
     '6 shared neighbours; their block is linked at 96%'
     """
-    return _listed(_job(graph, result, options), top, nodes, surprising=False)
+    read, reading, fitting, record = _job(graph, result, options)
+    listing = list_links(read, reading, fitting, top=top, nodes=nodes, result=record)
+    return Links(_heeded(listing), read.nodes)
 
 
 @showing_options
@@ -128,4 +168,49 @@ def surprising_links(
     >>> sorted(surprising_links(graph, top=1)[0][:2])
     [0, 8]
     """
-    return _listed(_job(graph, result, options), top, nodes, surprising=True)
+    read, reading, fitting, record = _job(graph, result, options)
+    listing = list_links(read, reading, fitting, top=top, nodes=nodes, surprising=True, result=record)
+    return Links(_heeded(listing), read.nodes)
+
+
+@showing_options
+def anomalies(graph: object, result: Decomposition | None = None, top: int | None = 100, **options: Any) -> Anomalies:
+    """The `top` nodes whose partners, amounts, repeats, signs and types their block explains worst.
+
+    The list's `beyond_chance` is the number of nodes that chance does not explain; they come first. `result` saves
+    the fit, and brings its options. The options are those of `decompose`.
+
+    >>> import networkx as nx
+    >>> graph = nx.complete_bipartite_graph(30, 30)
+    >>> nx.set_edge_attributes(graph, {(a, b): 900 if a == 7 else 20 + b % 3 for a, b in graph.edges}, "paid")
+    >>> anomalies(graph, top=1, weight="paid", k=2)[0].node
+    7
+    """
+    read, reading, fitting, record = _job(graph, result, options)
+    return Anomalies(list_anomalies(read, reading, fitting, top=top, result=record), read.nodes)
+
+
+@showing_options
+def infer(
+    graph: object,
+    known: str | Mapping[Hashable, Any] | Iterable[Hashable],
+    result: Decomposition | None = None,
+    top: int | None = None,
+    **options: Any,
+) -> Guesses:
+    """A label for each other node of the known nodes' kinds, surest first.
+
+    `known` is a mapping from node to label, or the name of a node attribute that some nodes have. A set of nodes, or
+    a single label, asks for more like those. The `attributes` that are named are evidence too. The list's `accuracy`,
+    `chance` and `notes` come from a trial on the known nodes. If that was no better than chance, there is a warning.
+
+    >>> import networkx as nx
+    >>> guesses = infer(nx.ring_of_cliques(4, 8), {node: "abcd"[node // 8] for node in range(0, 32, 2)})
+    >>> {guess.node: guess.label for guess in guesses}[13], guesses.accuracy
+    ('b', 1.0)
+    """
+    named = Reading(attributes=options.get("attributes", ())).attributes
+    wanted = (*named, known) if isinstance(known, str) else named
+    read, reading, fitting, record = _job(graph, result, options | {"attributes": wanted})
+    listing = list_guesses(read, reading, fitting, known, attributes=named, top=top, result=record)
+    return Guesses(_heeded(listing), read.nodes)

@@ -1,9 +1,6 @@
-"""Missing and surprising links: how likely each pair of nodes is to be linked, given the rest of the graph.
+"""Ranked lists that rest on the blocks: of `links`, of `anomalies`, and of inferred `labels`.
 
-The *network* is the graph's linked pairs, without weights or layers. A node's *kind* here is its kind and its side
-together. The *evidence* on a pair is a row of numbers about its ends' degrees, the paths between them and their
-blocks, all counted as if the pair's own link were not there. The links are dealt into *folds*, and a link is only
-ever judged by blocks that were fitted without its fold. *Weights* turn evidence into a *score*, the chance of a
-link; they are learnt from *examples*, which are hidden links and absent pairs. *Candidates* are the few
-absent pairs that are worth scoring. The *trial* hides one fold and looks for it, to say how good a list is.
+Each is a `listing`: rows with a *score* and a *reason*, best first, and notes on how far to trust them. Where there is
+something to learn, the known cases are dealt into *folds*, so that none vouches for itself. *Weights* turn their
+*evidence* into a chance, and a *trial* on hidden cases says how often the list is right.
 """

@@ -1,112 +1,66 @@
-"""A graph in; scores, or a list of links with reasons, out."""
+"""The one shape in which every list is printed, saved, stored and yielded."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-
-import numpy as np
-from scipy.special import expit
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from rd_connect.base.arrays import Array
-from rd_connect.base.errors import OptionError, plural
-from rd_connect.base.options import Fitting, Reading, check_whole
-from rd_connect.graphs.graph import Graph
-from rd_connect.predict.choosing import Rows, likely_rows, surprising_rows
-from rd_connect.predict.reasons import of_layer, reasons_for
-from rd_connect.predict.study import LEAST_LINKS, Study, linked_pairs, studied
-from rd_connect.predict.trial import Trial, run_trial
-from rd_connect.results.result import Result
+
+T = TypeVar("T")
+_BATCH = 500
 
 
-@dataclass(frozen=True, eq=False)
+class OnDemand(Sequence[T]):
+    """Items that are worked out only when they are read, a batch at a time. `make` gives those of a slice."""
+
+    def __init__(self, length: int, make: Callable[[slice], list[T]]) -> None:
+        self._places, self._make, self._latest = range(length), make, (-1, list[T]())
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return self._make(index) if self._places[index] else []
+        (batch, place), (held, items) = divmod(self._places[index], _BATCH), self._latest
+        if held != batch:
+            items = self._make(slice(batch * _BATCH, (batch + 1) * _BATCH))
+            self._latest = batch, items
+        return items[place]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy holds the items themselves, rather than the graph behind them."""
+        return vars(self) | {"_make": list(self).__getitem__}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, list | OnDemand) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        shown = list(map(repr, self[:10]))
+        return f"[{', '.join(shown + [f'... and {len(self) - 10:,} more'] * (len(self) > 10))}]"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Listing:
-    """Links, with the likeliest or the most surprising first. With given nodes, that holds for each in turn."""
+    """Rows, best first. With given nodes, a list of links is so for each in turn."""
 
-    #: Positions in the graph's nodes.
-    source: Array
-    target: Array
-    #: The estimated chance of a link.
+    #: links, anomalies or guesses.
+    name: str
+    #: What the rows are, and what their scores mean.
+    heading: str
+    #: Columns of positions in the graph's nodes: source and target, or node.
+    nodes: Mapping[str, Array]
+    #: Further columns: a link's layer, or a guess's label.
+    values: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     score: Array
-    reason: list[str]
-    #: The type of each link, if the graph has layers.
-    layer: list[str] | None
-    surprising: bool
-    trial: Trial | None = None
-    #: Sentences on how good the list is and on what it lacks.
-    notes: tuple[str, ...] = ()
-    #: The one among them, if any, that says not to rely on it.
+    reason: Sequence[str]
+    #: How good the list is, in numbers.
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    #: Sentences on that, and on what the list lacks.
+    remarks: Sequence[str] = ()
+    #: Says not to rely on the list, if need be.
     warning: str | None = None
 
     @property
-    def surprise(self) -> Array:
-        """In bits: each halving of the score adds one."""
-        return -np.log2(self.score)
-
-
-def _listing(study: Study, rows: Rows, surprising: bool) -> Listing:
-    graph, network = study.graph, study.scorer.network
-    reasons, layers = reasons_for(study, network.pairs(rows.source, rows.target)), None
-    if rows.layer is not None and rows.layer_share is not None:
-        layers = [graph.layers[layer] for layer in rows.layer.tolist()]
-        reasons = [
-            f"{reason}; {of_layer(layer, share, linked=surprising)}"
-            for reason, layer, share in zip(reasons, layers, rows.layer_share.tolist(), strict=True)
-        ]
-    source, target = network.order[rows.source], network.order[rows.target]
-    turned = graph.sides[source] > graph.sides[target]
-    source, target = np.where(turned, target, source), np.where(turned, source, target)
-    return Listing(source, target, rows.score, reasons, layers, surprising)
-
-
-def _remarks(study: Study, listing: Listing, wanted: int) -> Iterator[str]:
-    if not listing.surprising and len(listing.score) < wanted:
-        yield f"Of the {wanted:,} links asked for, only {len(listing.score):,} could be proposed."
-    if unplaced := int(np.count_nonzero(~study.placed)):
-        yield f"The result has no block for {plural(unplaced, 'node')} of the graph."
-
-
-def list_links(
-    graph: Graph,
-    reading: Reading,
-    fitting: Fitting,
-    *,
-    top: int = 100,
-    nodes: Array | None = None,
-    surprising: bool = False,
-    result: Result | None = None,
-) -> Listing:
-    """The likeliest absent links, or the least likely present ones. `nodes` are positions, and each gets `top`."""
-    check_whole("top", 0 if top is None else top)
-    if nodes is not None and not len(nodes):
-        raise OptionError("The list of nodes is empty. Name some, or leave it out for the whole graph.")
-    with studied(graph, reading, fitting, result) as study:
-        if nodes is not None:
-            nodes = study.scorer.network.rank[list(dict.fromkeys(np.asarray(nodes).tolist()))]
-        listing = _listing(study, (surprising_rows if surprising else likely_rows)(study, top, nodes), surprising)
-        study.tell("Trying the method on hidden links")
-        trial = run_trial(study.scorer, top, for_each_node=nodes is not None and not surprising)
-    warning = trial.warning(listing.score, surprising)
-    notes = [trial.sentence(), *_remarks(study, listing, top if nodes is None else top * len(nodes))]
-    if warning:
-        notes.append(warning)
-    return replace(listing, trial=trial, notes=tuple(notes), warning=warning)
-
-
-def score_pairs(
-    graph: Graph, reading: Reading, fitting: Fitting, source: Array, target: Array, result: Result | None = None
-) -> Array:
-    """The chance of a link of any type, for pairs of positions."""
-    with studied(graph, reading, fitting, result) as study:
-        network = study.scorer.network
-        return expit(study.scorer.log_odds(network.pairs(network.rank[source], network.rank[target])))
-
-
-def surprising_in(result: Result, graph: Graph, top: int, threads: int | None = None) -> Listing:
-    """The least likely links under the result's own blocks, with no further fit; none if the graph is too small.
-
-    No count holds the link itself, but the blocks were found with it. So a link that placed its own ends seems
-    likelier than under `list_links`, and the scores serve only to rank.
-    """
-    if linked_pairs(graph) < LEAST_LINKS or result.of_distances:
-        return Listing(np.empty(0, int), np.empty(0, int), np.empty(0), [], None, surprising=True)
-    with studied(graph, Reading(), Fitting(threads=threads), result, refits=False) as study:
-        return _listing(study, surprising_rows(study, top, None), surprising=True)
+    def notes(self) -> tuple[str, ...]:
+        return (*self.remarks, self.warning) if self.warning else tuple(self.remarks)

@@ -1,14 +1,16 @@
 """Learning the weights of the evidence, by logistic regression.
 
+An example is a choice of one of its *options*, or of none. A pair of nodes has one option, to be linked; a node has a
+few labels. The odds of an option against none are the exponential of its weighted evidence.
+
 Evidence counts differently between different kinds, and between near and distant pairs. Each such *case* gets its
 own weights, which are held close to those of all examples together unless its own examples say otherwise.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.kernels import kernel
@@ -21,14 +23,19 @@ _MOST_STEPS, _SETTLED_NATS = 50, 0.01
 
 
 class Examples(NamedTuple):
+    #: Shape (examples, options, columns). With one option, that axis may be left out, here and below.
     evidence: Array
     case: Array
-    linked: Array
-    #: The log-odds by which the sampling favours links over absent pairs with this evidence.
+    chosen: Array
+    #: Log-odds that are known beforehand, such as those by which the sampling favours links over absent pairs.
     bias: Array
 
     def take(self, chosen: Array) -> "Examples":
         return Examples(*(column[chosen] for column in self))
+
+    @classmethod
+    def joined(cls, parts: Iterable["Examples"]) -> "Examples":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Weights(NamedTuple):
@@ -50,25 +57,40 @@ def _add_curvature(evidence: Array, variance: Array, curvature: Array) -> None:
                 curvature[first, second] += scaled * evidence[row, second]
 
 
-def _regression(examples: Examples, start: Array, stiffness: Array) -> Array:
+def _log_total(log_odds: Array) -> Array:
+    return np.logaddexp.reduce(log_odds, axis=1, initial=0, keepdims=True)
+
+
+def chances(log_odds: Array) -> Array:
+    """Of each example's options. What is left is the chance of none."""
+    return np.exp(log_odds - _log_total(log_odds))
+
+
+def regression(examples: Examples, start: Array, stiffness: Array) -> Array:
     """Newton's method, with steps halved until they help.
 
     The large products avoid BLAS, whose own threads ignore `threads` and stall each other on a busy machine.
     """
-    evidence, sign = np.ascontiguousarray(examples.evidence), np.where(examples.linked, 1.0, -1.0)
+    evidence = np.ascontiguousarray(examples.evidence, float).reshape(-1, len(start))
+    chosen, bias = (column.reshape(len(column), -1) for column in (examples.chosen, examples.bias))
 
     def log_odds(weights: Array) -> Array:
-        return np.asarray(np.einsum("ij,j->i", evidence, weights) + examples.bias)
+        return np.asarray(np.einsum("ij,j->i", evidence, weights).reshape(bias.shape) + bias)
 
     def nats(weights: Array) -> float:
-        misfit = np.logaddexp(0, -sign * log_odds(weights)).sum()
-        return float(misfit + stiffness @ (weights - start) ** 2 / 2)
+        found = log_odds(weights)
+        return float(_log_total(found).sum() - found[chosen].sum() + stiffness @ (weights - start) ** 2 / 2)
 
     weights, cost = start, nats(start)
     for _ in range(_MOST_STEPS):
-        chance, curvature = expit(log_odds(weights)), np.diag(stiffness)
-        slope = np.einsum("ij,i->j", evidence, chance - examples.linked) + stiffness * (weights - start)
-        _add_curvature(evidence, chance * (1 - chance), curvature)
+        chance, curvature = chances(log_odds(weights)), np.diag(stiffness)
+        slope = np.einsum("ij,i->j", evidence, (chance - chosen).ravel()) + stiffness * (weights - start)
+        if chance.shape[1] == 1:
+            _add_curvature(evidence, (chance * (1 - chance)).ravel(), curvature)
+        else:
+            mean = np.einsum("ijk,ij->ik", evidence.reshape(*chance.shape, -1), chance)
+            _add_curvature(evidence, chance.ravel(), curvature)
+            _add_curvature(mean, np.full(len(mean), -1.0), curvature)
         step = np.linalg.solve(curvature, slope)
         while slope @ step > _SETTLED_NATS and (lower := nats(weights - step)) >= cost:
             step /= 2
@@ -82,9 +104,9 @@ def learn(examples: Examples) -> Weights:
     columns = examples.evidence.shape[1]
     start, stiffness = np.zeros(columns), np.full(columns, _STIFFNESS)
     start[0], stiffness[0] = -examples.bias.mean(), _CONSTANT_STIFFNESS
-    shared = _regression(examples, start, stiffness)
+    shared = regression(examples, start, stiffness)
     by_case = {
-        case: _regression(examples.take(examples.case == case), shared, np.full(columns, _CASE_STIFFNESS))
+        case: regression(examples.take(examples.case == case), shared, np.full(columns, _CASE_STIFFNESS))
         for case in np.unique(examples.case).tolist()
     }
     return Weights(shared, by_case)

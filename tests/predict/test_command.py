@@ -1,4 +1,4 @@
-"""`rd-connect predict` on files."""
+"""The commands that make lists, on files."""
 
 import csv
 from pathlib import Path
@@ -74,3 +74,23 @@ def test_refusals(cli, edges, flags, status, message):
 
 def test_a_flag_for_files_needs_a_file(cli):
     assert "--source is for a file" in cli.error("predict", "--source", "from", status=2)
+
+
+def test_anomalies_as_json_and_as_a_file(cli):
+    rows = [(a, b, 900 if a == 7 else 20) for a, b in nx.complete_bipartite_graph(30, 30).edges]
+    flags = "anomalies", write_rows("paid.csv", rows, "source,target,paid"), "--weight", "paid", "--k", 2, "--top", 2
+    told, found = cli.json(*flags), rd.anomalies("paid.csv", top=2, weight="paid", k=2)
+    assert (told["anomalies"], told["beyond_chance"]) == ([row._asdict() for row in found], found.beyond_chance)
+    assert "all 30 links have a weight of 900" in cli.text(*flags, "-o", "odd.csv")
+    assert Path("odd.csv").read_text().startswith('node,score,reason\n"7",')
+
+
+def test_infer_from_a_table_of_nodes_or_from_examples(cli):
+    write_rows("edges.csv", nx.ring_of_cliques(20, 8).edges, "source,target")
+    write_rows("nodes.csv", [(node, "" if node % 2 else f"t{node // 8}") for node in range(160)], "id,team")
+    told = cli.json("infer", "edges.csv", "--nodes", "nodes.csv", "--known", "team")
+    assert {row["node"]: row["label"] for row in told["guesses"]} == {str(n): f"t{n // 8}" for n in range(1, 160, 2)}
+    assert (told["accuracy"], told["chance"]) == (1, pytest.approx(0.05))
+    alike = cli.json("infer", "edges.csv", *(f"--like={node}" for node in range(8, 13)))["guesses"]
+    assert ({row["node"] for row in alike[:3]}, len(alike)) == ({"13", "14", "15"}, 100)
+    assert "Give either --known" in cli.error("infer", "edges.csv", status=2)

@@ -9,11 +9,11 @@ import pytest
 from rd_connect.base.options import Reading
 from rd_connect.base.workers import Workers
 from rd_connect.graphs.sources.reading import read_graph
-from rd_connect.predict import paths
-from rd_connect.predict.blocks import Blocks
-from rd_connect.predict.evidence import Surroundings, evidence_of
-from rd_connect.predict.examples import absent_examples, expected_draws
-from rd_connect.predict.network import HUB_DEGREE, Network
+from rd_connect.predict.links import paths
+from rd_connect.predict.links.blocks import Blocks
+from rd_connect.predict.links.evidence import Surroundings, evidence_of
+from rd_connect.predict.links.examples import absent_examples, expected_draws
+from rd_connect.predict.links.network import HUB_DEGREE, Network
 
 
 def network_of(graph, **options):

@@ -15,8 +15,8 @@ import rd_connect as rd
 from rd_connect.base.options import Reading
 from rd_connect.decomposition import record_of
 from rd_connect.graphs.sources.reading import read_graph
-from rd_connect.predict.listing import surprising_in
-from rd_connect.predict.reasons import percent
+from rd_connect.predict.links.listing import surprising_in
+from rd_connect.predict.links.reasons import percent
 
 
 def auc(higher, lower):
@@ -95,7 +95,7 @@ def test_noise_has_nothing_to_predict():
 
 
 def test_a_graph_that_lacks_nothing_does_not_borrow_the_trials_rate():
-    with pytest.warns(UserWarning, match="lack no likely link"):
+    with pytest.warns(UserWarning, match="No likely link seems to be missing"):
         found = rd.predict_links(nx.caveman_graph(6, 8))
     assert found.hit_rate > 0.9
     assert found[0].score < 0.01
@@ -116,8 +116,8 @@ def test_reasons_are_true(groups):
         density = result.densities[result.labels[link.source], result.labels[link.target]]
         assert re.search(rf"(block is|blocks are) linked at (only )?{percent(density)}", link.reason)
         if groups.has_edge(link.source, link.target):
-            fewer, more = sorted(groups.degree[end] - 1 for end in link[:2])
-            assert link.reason.endswith(f"they have {fewer} and {more} other neighbours")
+            first, second = (groups.degree[end] - 1 for end in link[:2])
+            assert link.reason.endswith(f"they have {first} and {second} other neighbours")
 
 
 @pytest.mark.parametrize(
@@ -209,11 +209,20 @@ def test_each_node_gets_its_own_list_in_turn(groups):
     assert all(groups.has_edge(*pair) for pair in ends(odd))
 
 
-def test_a_hub_and_an_isolated_node_get_their_lists():
+def test_a_reason_counts_the_neighbours_in_the_order_of_the_names():
+    graph = nx.disjoint_union(nx.complete_graph(12), nx.complete_graph(6))
+    graph.add_edge(0, 12)
+    for node, counts in ((0, "11 and 5"), (12, "5 and 11")):
+        (link,) = rd.surprising_links(graph, top=1, nodes=[node])
+        assert (link.source, link.reason.rpartition("; ")[2]) == (node, f"they have {counts} other neighbours")
+
+
+def test_a_hub_and_an_isolated_node_get_their_lists_and_a_warning_where_nothing_is_missing():
     graph = nx.ring_of_cliques(400, 8)
     graph.add_edges_from(("hub", node) for node in range(0, 3200, 2))
     graph.add_node("alone")
-    found = rd.predict_links(graph, top=10, nodes=["hub", "alone", *range(20)], k_max=8, effort="quick")
+    with pytest.warns(UserWarning, match="score far lower"):
+        found = rd.predict_links(graph, top=10, nodes=["hub", "alone", *range(20)], k_max=8, effort="quick")
     assert [link.source for link in found[:20]] == ["hub"] * 10 + ["alone"] * 10
     assert len(found) == 220
     assert not any(graph.has_edge(*pair) for pair in ends(found))
@@ -245,10 +254,10 @@ def test_weights_and_a_sign_that_one_link_alone_has(groups, rng):
 
 def test_surprising_links_without_a_refit(groups):
     listing = surprising_in(record_of(rd.decompose(groups)), read_graph(groups, Reading()), top=20)
-    assert (listing.source // 20 != listing.target // 20).all()
+    assert (listing.nodes["source"] // 20 != listing.nodes["target"] // 20).all()
     assert len(listing.reason) == 20
     tiny = nx.path_graph(4)
-    assert surprising_in(record_of(rd.decompose(tiny)), read_graph(tiny, Reading()), top=20).reason == []
+    assert surprising_in(record_of(rd.decompose(tiny)), read_graph(tiny, Reading()), top=20) is None
 
 
 def test_no_pairs_give_no_scores(groups):

@@ -10,7 +10,7 @@ from rd_connect.base.options import Reading
 from rd_connect.base.workers import Workers
 from rd_connect.decomposition import record_of
 from rd_connect.graphs.sources.building import build_graph
-from rd_connect.predict import study
+from rd_connect.predict.links import study
 from rd_connect.report import contents
 from tests.random_graphs import KINDS, random_edges
 from tests.report.examples import changed, cliques, result_of

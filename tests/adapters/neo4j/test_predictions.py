@@ -75,3 +75,31 @@ def test_a_write_that_is_killed_leaves_the_last_list(db, cli, monkeypatch, flags
     with pytest.raises(Killed):
         cli("predict", "--top", 9, "--write", *flags)
     assert db.everything() == before
+
+
+def test_lists_of_nodes_are_replaced_never_read_and_cleaned(db, cli):
+    db.ask("MATCH (n:Person) WHERE n.key % 3 = 0 SET n.team = $teams[n.key]", teams=TRUTH.tolist())
+    untouched = db.everything()
+    cli.json("anomalies", "--top", 9, "--write")
+    listed = cli.json("anomalies", "--top", 4, "--id-property", "key", "--write")["anomalies"]
+    stored = db.ask(
+        "MATCH (n) WHERE n.rd_anomaly IS NOT NULL RETURN toString(n.key), n.rd_anomaly, n.rd_anomaly_reason"
+    )
+    assert sorted(stored) == sorted((row["node"], row["score"], row["reason"]) for row in listed)
+    cli.json("infer", "--known", "team", "--write")
+    assert db.values("rd_inferred") == [team if key % 3 else None for key, team in enumerate(TRUTH)]
+    assert "which it was made from" in cli.error("infer", "--known", "rd_inferred", "--write", status=2)
+    assert cli.json("sync", "--dry-run")["nodes"] == len(TRUTH)
+    assert "Removed 4 unusual nodes, 60 inferred labels" in cli.text("clean")
+    assert db.everything() == untouched
+
+
+@pytest.mark.parametrize("mine", ["n.rd_anomaly = 1.5", "n.rd_anomaly = 1.5, n.rd_anomaly_reason = 'odd'"])
+def test_a_list_of_nodes_spares_a_property_of_the_users(db, cli, mine):
+    db.ask(f"MATCH (n:Person {{key: 89}}) SET {mine}")
+    untouched = db.everything()
+    assert "did not write it" in cli.error("anomalies", "--write")
+    cli.json("anomalies", "--write", "--name", "other")
+    for name in ("rd", "other"):
+        connector.clean(db.driver, name=name)
+    assert db.everything() == untouched

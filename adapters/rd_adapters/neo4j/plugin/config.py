@@ -1,6 +1,7 @@
 """A call's config, as the options that the connector takes. What the values mean is checked there."""
 
 import difflib
+import reprlib
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple, TypeVar
@@ -73,6 +74,12 @@ def _nodes(value: Any) -> list[Any]:
     return listed
 
 
+def _element_ids(value: Any) -> list[str]:
+    if not value or not isinstance(value, list) or not all(isinstance(node, Node) for node in value):
+        raise _MisfitError("a list of one or more nodes, as collect(n) gives")
+    return list(dict.fromkeys(node.element_id for node in value))
+
+
 class Key(NamedTuple):
     option: str
     flag: str
@@ -109,13 +116,17 @@ def _keys_of(*kinds: Any) -> dict[str, Key]:
     return keys
 
 
-_FITTING = _keys_of(Selection, Reading, Fitting)
+_FITTING = _keys_of(Selection, Reading, Fitting) | _ours("subgraph", _element_ids)
+_LISTING = _FITTING | _ours("top")
+_NODES = {"nodes": Key("nodes", "--node", _nodes)}
 _SYNCING = _FITTING | _keys_of(Storing)
 KEYS = {
     "stream": _SYNCING,
     "stats": _SYNCING,
     "write": _SYNCING,
-    "predict": _FITTING | _ours("top") | _ours("surprising", _switch) | {"nodes": Key("nodes", "--node", _nodes)},
+    "predict": _LISTING | _NODES | _ours("surprising", _switch),
+    "anomalies": _LISTING,
+    "infer": _LISTING | _NODES | _ours("known", _text),
     "clean": {"name": _SYNCING["name"]},
 }
 ALL_KEYS = {name: key for keys in KEYS.values() for name, key in keys.items()}
@@ -147,7 +158,7 @@ def options_from(procedure: str, config: Mapping[str, Any]) -> dict[str, Any]:
             if value is not None:
                 options[key.option] = key.converted(value)
         except _MisfitError as wanted:
-            raise OptionError(f"{name} must be {wanted}, not {value!r}.") from None
+            raise OptionError(f"{name} must be {wanted}, not {reprlib.repr(value)}.") from None
     return options
 
 

@@ -1,7 +1,8 @@
 """The bulk read: the jar walks the selected nodes' relationships, and sends their ends as arrays of numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -41,13 +42,26 @@ class _Positions:
         return np.where(self._sorted[place] == ids, self._order[place], -1)
 
 
-def _scan(caller: Caller, selection: Selection, keys: Sequence[str]) -> tuple[Nodes, Array]:
+def _matches(selection: Selection, subgraph: Sequence[str] | None) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Clauses and their parameters, which between them give each selected node as `a`."""
+    if subgraph is None:
+        yield selection.match_nodes, {}
+        return
+    match = f"UNWIND $ids AS id MATCH (a) WHERE elementId(a) = id WITH a WHERE {selection.holds('a')}"
+    for first in range(0, len(subgraph), BATCH):
+        yield match, {"ids": subgraph[first : first + BATCH]}
+
+
+def _scan(
+    caller: Caller, selection: Selection, keys: Sequence[str], subgraph: Sequence[str] | None
+) -> tuple[Nodes, Array]:
     """The nodes and their numeric ids. A scan is no snapshot, and can meet a node twice."""
     nodes, ids = Nodes(keys), list[int]()
-    result = caller.run(f"{selection.match_nodes} RETURN id(a), {nodes.row}")
-    while rows := result.fetch(BATCH):
-        ids += [number for number, _ in rows]
-        nodes.extend(*zip(*(row for _, row in rows), strict=True))
+    for match, parameters in _matches(selection, subgraph):
+        result = caller.run(f"{match} RETURN id(a), {nodes.row}", parameters)
+        while rows := result.fetch(BATCH):
+            ids += [number for number, _ in rows]
+            nodes.extend(*zip(*(row for _, row in rows), strict=True))
     first = np.sort(np.unique(ids, return_index=True)[1])
     if len(first) < len(ids):
         nodes.keep(first.tolist())
@@ -55,10 +69,16 @@ def _scan(caller: Caller, selection: Selection, keys: Sequence[str]) -> tuple[No
 
 
 def fetch_in_bulk(
-    database: Database, selection: Selection, reading: Reading, keys: Sequence[str], spool: Spool
+    database: Database,
+    selection: Selection,
+    reading: Reading,
+    keys: Sequence[str],
+    spool: Spool,
+    subgraph: Sequence[str] | None = None,
 ) -> Nodes:
+    """`subgraph` has the element ids of the only nodes to read."""
     assert isinstance(database, Caller)
-    nodes, ids = _scan(database, selection, keys)
+    nodes, ids = _scan(database, selection, keys, subgraph)
     types = [kind for kind in selection.types or schema_of(database).types if kind not in selection.unread_types]
     if not nodes.ids or not types:
         return nodes
@@ -78,10 +98,10 @@ def fetch_in_bulk(
         spool.add(Links(source, target, weight, layer))
 
     request = {
-        "query": f"{selection.match_nodes} RETURN DISTINCT a",
         "types": types,
         "weight": None if reading.weight is None else weight_key(reading),
         "layered": selection.layer_by_type,
     }
-    database.ask("walk", request, take)
+    for match, parameters in _matches(selection, subgraph):
+        database.ask("walk", request | {"query": f"{match} RETURN DISTINCT a", "parameters": parameters}, take)
     return nodes

@@ -3,7 +3,7 @@
     worker                                    jar
     hello {edition}                           call {procedure, config, locked, memory}
     run {query, parameters}                   rows [...], many times, then done {columns, type}
-    walk {query, types, weight, layered}      links {ends, weights, layers}, many times, then done {}
+    walk {query, parameters, types, ...}      links {ends, weights, layers}, many times, then done {}
     schema {}                                 done {unique_keys, indexes}
     reserve {properties, entities}            done {}, if so many changes would fit in the transaction
     write {}                                  done {}, once other calls may pass this one

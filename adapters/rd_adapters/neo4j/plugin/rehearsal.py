@@ -30,8 +30,10 @@ def rehearse(progress: Callable[[str], None]) -> None:
     decompose(adjacency, k=1)
     small, _ = rd.generate([20] * 3, 0.02 + 0.5 * np.eye(3))
     decompose(small, communities="nodes")
+    decompose(small, method="belief", k=2)
     amounts = sp.triu(small, format="csr").astype(float)
     amounts.data = np.random.default_rng(0).lognormal(size=amounts.nnz)
     decompose(amounts + amounts.T, weight=True, k=3)
     many, _ = rd.generate([10] * 100, 0.001 + 0.7 * np.eye(100))  # Among few nodes, links are found by another way.
     rd.predict_links(many, top=1, progress=tell)
+    rd.infer(small, {node: node // 20 for node in range(0, 60, 2)}, progress=tell)

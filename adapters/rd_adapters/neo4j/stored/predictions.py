@@ -1,4 +1,4 @@
-"""Stored lists of links: `RD_LIKELY` relationships, and the surprise of the users' own ones.
+"""Stored lists: `RD_LIKELY` relationships, the surprise of the users' own ones, and the `node_lists`.
 
 Each list is replaced in one transaction. The `:RDSurprises` node keeps the values that were written, which tells
 them from a user's property of the same name.
@@ -12,11 +12,12 @@ from rd_adapters.neo4j.reading.selection import Selection, quoted
 from rd_adapters.neo4j.server.batches import batches
 from rd_adapters.neo4j.server.database import Database, Transaction
 from rd_adapters.neo4j.server.errors import TooLargeError
+from rd_adapters.neo4j.stored.node_lists import NODE_LISTS, remove_node_list, replace_node_list
 from rd_connect import InputError, RDError
 from rd_connect.toolkit import plural
 
 T = TypeVar("T")
-#: One link of a list. `source` and `target` are element ids, and the keys hold the caller's own key of each, if any.
+#: One row of a list. `source`, `target` and `node` are element ids, and the keys hold the caller's own key.
 Listed = dict[str, Any]
 
 _REMOVE_LIKELY = "MATCH ()-[r:RD_LIKELY {name: $name}]->() DELETE r RETURN count(*)"
@@ -28,15 +29,8 @@ def surprise_key(name: str) -> str:
 
 
 def _ends(selection: Selection) -> str:
-    """Finds both nodes again. Their element ids may have gone to other nodes since the read."""
-    conditions = [selection.holds("a"), selection.holds("b")]
-    if selection.id_property is not None:
-        key = quoted(selection.id_property)
-        conditions += [f"a.{key} = link.source_key", f"b.{key} = link.target_key"]
-    return (
-        "UNWIND $links AS link MATCH (a) WHERE elementId(a) = link.source MATCH (b) WHERE elementId(b) = link.target "
-        f"WITH link, a, b WHERE {' AND '.join(conditions)}"
-    )
+    ends = (selection.found_again(node, f"link.{end}") for node, end in (("a", "source"), ("b", "target")))
+    return f"UNWIND $links AS link {' '.join(ends)}"
 
 
 def _whole(database: Database, work: Callable[[Transaction], T]) -> T:
@@ -110,16 +104,22 @@ def write_surprises(
     return _whole(database, replace)
 
 
+def write_nodes(database: Database, selection: Selection, name: str, kind: str, rows: Sequence[Listed]) -> int:
+    return _whole(database, lambda transaction: replace_node_list(transaction, selection, name, kind, rows))
+
+
 def prediction_counts(database: Database) -> dict[str, dict[str, int]]:
-    """By name, how many links each stored list has."""
+    """By name, how many rows each stored list has."""
     query = """
-        MATCH ()-[r:RD_LIKELY]->() RETURN toString(r.name) AS name, 'likely_links' AS list, count(r) AS links
+        MATCH ()-[r:RD_LIKELY]->() RETURN toString(r.name) AS name, 'likely_links' AS list, count(r) AS size
         UNION ALL
-        MATCH (r:RDSurprises) RETURN toString(r.name) AS name, 'surprising_links' AS list, size(r.values) AS links"""
+        MATCH (r:RDSurprises) RETURN toString(r.name) AS name, 'surprising_links' AS list, size(r.values) AS size
+        UNION ALL
+        MATCH (r:RDList) RETURN toString(r.name) AS name, r.list AS list, r.size AS size"""
     counts: dict[str, dict[str, int]] = {}
-    for name, kind, links in database.rows(query):
+    for name, kind, size in database.rows(query):
         if name is not None:
-            counts.setdefault(name, {})[kind] = links
+            counts.setdefault(name, {})[kind] = size
     return counts
 
 
@@ -129,5 +129,7 @@ def remove_predictions(database: Database, name: str) -> None:
     def remove(transaction: Transaction) -> None:
         transaction.run(_REMOVE_LIKELY, name=name).consume()
         _remove_surprises(transaction, name, ids, values)
+        for kind in NODE_LISTS:
+            remove_node_list(transaction, name, kind)
 
     database.write(remove)

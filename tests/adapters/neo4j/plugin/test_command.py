@@ -41,7 +41,7 @@ def test_a_jar_that_the_server_has_locked_is_named_before_the_build(cli, tmp_pat
 def test_the_read_procedures_keep_out_of_the_parallel_runtime(classes, tmp_path):
     (tmp_path / "Procedures.class").write_bytes(classes["rdconnect/Procedures.class"])
     methods = subprocess.check_output(["javap", "-v", tmp_path / "Procedures.class"], text=True).split("\n  public ")
-    assert ["NotThreadSafe" in method for method in methods[1:] if "Mode;.READ" in method] == [True] * 3
+    assert ["NotThreadSafe" in method for method in methods[1:] if "Mode;.READ" in method] == [True] * 5
 
 
 def test_what_is_missing_is_named(cli, classes, tmp_path, monkeypatch):
@@ -67,7 +67,9 @@ def test_a_wheel_has_all_that_the_jar_is_built_from(classes, tmp_path):
 def test_each_flag_of_sync_has_a_key_unless_it_is_withheld():
     withheld = "uri username database env-file output report json progress dry-run index"
     flags = {flag.opts[-1] for flag in sync.params}
-    assert flags - {f"--{name}" for name in withheld.split()} == {key.flag for key in KEYS["write"].values()}
+    assert flags - {f"--{name}" for name in withheld.split()} | {"--subgraph"} == {
+        key.flag for key in KEYS["write"].values()
+    }
 
 
 def test_the_manual_lists_every_key():

@@ -107,7 +107,7 @@ def test_a_reader_can_call_the_read_procedures_and_no_others(db, three):
         with pytest.raises(neo4j.exceptions.ClientError, match="read access mode"):
             session.run("CALL rd.write()").consume()
     modes = db.ask("SHOW PROCEDURES YIELD name, mode WHERE name STARTS WITH 'rd.' AND mode = 'READ' RETURN name")
-    assert sorted(modes) == [("rd.predict",), ("rd.stats",), ("rd.stream",)]
+    assert sorted(modes) == [("rd.anomalies",), ("rd.infer",), ("rd.predict",), ("rd.stats",), ("rd.stream",)]
 
 
 def test_predict_finds_a_missing_and_a_surprising_link(plugin, db):
@@ -121,6 +121,44 @@ def test_predict_finds_a_missing_and_a_surprising_link(plugin, db):
 
     assert best("{top: 1, nodes: [n]}") == best("{top: 1, nodes: 2, idProperty: 'key'}") == [[2, 3]]
     assert best("{top: 1, surprising: true}") == [[0, 47]]
+
+
+def test_anomalies_are_those_of_the_command(plugin, db, cli, three):
+    db.ask("MATCH (a)-[r]->(b) SET r.paid = CASE WHEN 7 IN [a.key, b.key] THEN 900 ELSE 20 END")
+    rows = plugin.rows("anomalies", relationshipWeightProperty="paid", idProperty="key", top=20, k=3)
+    listed = cli.json("anomalies", "--weight", "paid", "--id-property", "key", "--top", 20, "--k", 3)
+    assert (rows[0]["node"], rows[0]["reason"]) == ({"key": 7}, listed["anomalies"][0]["reason"])
+    assert [row["score"] for row in rows] == pytest.approx([row["score"] for row in listed["anomalies"]])
+    assert sum(row["beyondChance"] for row in rows) == listed["beyond_chance"]
+
+
+def test_infer_takes_a_property_or_a_list_of_nodes(plugin, db, three):
+    db.ask("MATCH (n:Person) WHERE n.key % 3 = 0 SET n.team = n.key / 30")
+    rows = plugin.rows("infer", known="team")
+    assert [row["label"] for row in rows] == [row["node"]["key"] // 30 for row in rows]
+    assert (len(rows), rows[0]["accuracy"], rows[0]["warning"]) == (60, 1, None)
+    like = "MATCH (n WHERE n.key < 10) WITH collect(n) AS some CALL rd.infer({nodes: some, top: 20}) YIELD node"
+    assert sorted(db.ask(f"{like} RETURN node.key")) == [(key,) for key in range(10, 30)]
+    assert "Give either known" in plugin.error("infer")
+    assert "No selected node has the property 'tema'" in plugin.error("infer", known="tema")
+
+
+def test_every_procedure_keeps_to_a_subgraph(plugin, db, three):
+    def among(below, call, returned, more=""):
+        listed = "MATCH (n:Person WHERE n.key < $below) WITH collect(n) AS some"
+        return db.ask(f"{listed} CALL rd.{call}({{subgraph: some + some[0]{more}}}) YIELD {returned}", below=below)
+
+    links = db.one("MATCH (a)-->(b) WHERE a.key < 60 AND b.key < 60 RETURN count(*)")
+    assert among(60, "stats", "nodes, edges, k RETURN nodes, edges, k") == [(60, links, 2)]
+    assert among(60, "stream", "node RETURN count(*), max(node.key)") == [(60, 59)]
+    assert among(60, "anomalies", "node RETURN count(*), max(node.key)") == [(60, 59)]
+    assert among(60, "infer", "node RETURN count(*)", ", nodes: some[..5]") == [(55,)]
+    assert among(60, "predict", "source, target RETURN max(source.key) < 60 AND max(target.key) < 60") == [(True,)]
+    plugin.row("write")
+    assert among(60, "write", "k, nodesAdded RETURN k, nodesAdded") == [(2, 0)]
+    assert db.one("MATCH (n:Person) RETURN count(n.rd_block)") == 60
+    for subgraph in ([], [1, 2], "Person"):
+        assert "subgraph must be a list of one or more nodes" in plugin.error("stats", subgraph=subgraph)
 
 
 def test_refusals_are_client_errors_in_the_procedures_own_keys(plugin, db, cli, three):

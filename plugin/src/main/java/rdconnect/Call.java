@@ -1,5 +1,6 @@
 package rdconnect;
 
+import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
@@ -15,6 +16,9 @@ import org.neo4j.procedure.TerminationGuard;
 final class Call {
     private static final int MESSAGE_CHARACTERS = 1 << 17;
     private static final long NANOSECONDS_TO_WORD_A_REFUSAL = TimeUnit.SECONDS.toNanos(2);
+
+    /** A config goes to the worker as one text, which is copied a few times on its way. */
+    private static final long BYTES_FOR_A_LISTED_NODE = 400;
 
     private final GraphDatabaseService database;
     private final Transaction transaction;
@@ -46,6 +50,11 @@ final class Call {
     /** A worker that needs a lock ends its turn. The call waits for the lock without it, and then starts afresh. */
     @SuppressWarnings("unchecked")
     void make(String procedure, Map<String, Object> config) {
+        for (Object value : config.values()) {
+            if (value instanceof Collection<?> listed) {
+                allowance.take(BYTES_FOR_A_LISTED_NODE * listed.size());
+            }
+        }
         Map<String, Object> last = inTurn(procedure, config, false);
         while (last.get("lock") instanceof String query) {
             // The holder of the lock that we want may be about to label that node.
@@ -160,9 +169,11 @@ final class Call {
         return new Allowance.Changes(counts.getPropertiesSet(), nodes + relationships);
     }
 
+    @SuppressWarnings("unchecked")
     private void walk(Map<String, Object> request) {
+        var parameters = (Map<String, Object>) request.get("parameters");
         var walk = new Walk(request, guard, links -> send("links", links));
-        try (Result nodes = transaction.execute((String) request.get("query"))) {
+        try (Result nodes = transaction.execute((String) request.get("query"), parameters)) {
             String column = nodes.columns().get(0);
             nodes.accept(row -> {
                 walk.from(row.getNode(column));

@@ -29,16 +29,31 @@ public class Procedures {
     @Context
     public ProcedureMemory memory;
 
-    public record Member(Node node, Long block, Long community, Double confidence, String role, List<Long> path) {}
+    public record Member(
+            Node node,
+            Long block,
+            Long community,
+            Double confidence,
+            String role,
+            List<Long> path,
+            Double stability,
+            List<Long> communityPath) {}
 
     public record Link(Node source, Node target, Double score, String reason, String layer, String warning) {}
+
+    public record Anomaly(Node node, Double score, String reason, Boolean beyondChance) {}
+
+    public record Guess(
+            Node node, Object label, Double score, String reason, Double accuracy, Double chance, String warning) {}
 
     public record Removed(
             Long labelsRemoved,
             Long blocksRemoved,
             Long likelyLinksRemoved,
             Long surprisingLinksRemoved,
-            String summary) {}
+            String summary,
+            Long unusualNodesRemoved,
+            Long inferredLabelsRemoved) {}
 
     /** A column that does not apply to the graph is null. */
     public record Summary(
@@ -70,7 +85,10 @@ public class Procedures {
             Long nodesDeleted,
             Long nodesAdded,
             Map<String, Object> seconds,
-            List<String> notes) {}
+            List<String> notes,
+            Double evidence,
+            List<Map<String, Object>> findings,
+            List<Map<String, Object>> changes) {}
 
     @NotThreadSafe
     @Procedure(name = "rd.stream", mode = Mode.READ)
@@ -97,6 +115,20 @@ public class Procedures {
     @Description("Returns the likeliest links that the graph lacks, or with {surprising: true} its least likely ones.")
     public Stream<Link> predict(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
         return call("predict", config, Link.class);
+    }
+
+    @NotThreadSafe
+    @Procedure(name = "rd.anomalies", mode = Mode.READ)
+    @Description("Returns the nodes whose links their blocks explain worst, with reasons.")
+    public Stream<Anomaly> anomalies(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+        return call("anomalies", config, Anomaly.class);
+    }
+
+    @NotThreadSafe
+    @Procedure(name = "rd.infer", mode = Mode.READ)
+    @Description("Guesses the property {known: ...} for the nodes that lack it, or finds more like {nodes: ...}.")
+    public Stream<Guess> infer(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+        return call("infer", config, Guess.class);
     }
 
     @Procedure(name = "rd.clean", mode = Mode.WRITE)

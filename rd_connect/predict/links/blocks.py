@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rd_connect.base.arrays import Array
-from rd_connect.predict.counts import Counts, EndCounts
-from rd_connect.predict.network import Network, Pairs, joint_labels
+from rd_connect.predict.links.counts import Counts, EndCounts
+from rd_connect.predict.links.network import Network, Pairs, joint_labels
 
 #: The level above weighs as much as this many links.
 _PRIOR_LINKS = 1.0

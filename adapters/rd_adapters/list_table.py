@@ -1,4 +1,4 @@
-"""A list of links as `rd-connect predict` hands it over: on the terminal, as JSON, or as CSV."""
+"""A list as its command hands it over: on the terminal, as JSON, or as CSV."""
 
 import json
 import shutil
@@ -25,47 +25,49 @@ def check_output(output: Path, inputs: Sequence[object]) -> None:
         raise OptionError(f"The list is written as CSV, so {output} would mislead. Give a name that ends in .csv.")
 
 
-class LinkTable:
+def _plain(value: object) -> object:
+    """A label may be a date, or anything else that a database holds."""
+    return value if isinstance(value, str | int | float) else str(value)
+
+
+class ListTable:
     def __init__(self, listing: Listing, names: Sequence[object], captions: Sequence[str] | None = None) -> None:
-        ends = {"source": listing.source.tolist(), "target": listing.target.tolist()}
-        columns: dict[str, list[Any]] = {end: [str(names[node]) for node in nodes] for end, nodes in ends.items()}
+        ends = {end: positions.tolist() for end, positions in listing.nodes.items()}
+        columns: dict[str, Sequence[Any]] = {end: [str(names[node]) for node in nodes] for end, nodes in ends.items()}
         if captions is not None:
             columns |= {f"{end}_caption": [captions[node] for node in nodes] for end, nodes in ends.items()}
-        if listing.layer is not None:
-            columns["layer"] = listing.layer
+        columns |= {name: list(map(_plain, values)) for name, values in listing.values.items()}
         self._listing, self._columns = listing, columns | {"score": listing.score.tolist(), "reason": listing.reason}
 
     def save(self, output: Path) -> str:
         """Returns a sentence for the summary."""
-        write_file(output, lambda file: write_csv(file, self._columns))
-        return f"Wrote {plural(len(self._listing.score), 'link')} to {output}."
+        write_file(output, lambda file: write_csv(file, {name: list(own) for name, own in self._columns.items()}))
+        return f"Wrote {plural(len(self._listing.score), 'row')} to {output}."
 
     def _lines(self, shown: int | None) -> list[str]:
-        texts = {end: self._columns.get(f"{end}_caption", self._columns[end]) for end in ("source", "target")}
-        texts |= {"score": [f"{score:.3g}" for score in self._columns["score"]], "reason": self._columns["reason"]}
-        cells = [[name, *(printable(" ".join(cell.split())) for cell in own[:shown])] for name, own in texts.items()]
+        listing, columns = self._listing, self._columns
+        texts = {end: columns.get(f"{end}_caption", columns[end])[:shown] for end in listing.nodes}
+        if "label" in columns:
+            texts["label"] = columns["label"][:shown]
+        texts |= {"score": [f"{score:.3g}" for score in columns["score"][:shown]], "reason": listing.reason[:shown]}
+        cells = [[name, *(printable(" ".join(str(cell).split())) for cell in own)] for name, own in texts.items()]
         widths = [max(map(len, column)) for column in cells]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*cells, strict=True)]
-        if shown is not None and len(self._listing.score) > shown:
-            lines.append(f"... and {len(self._listing.score) - shown:,} more")
+        if shown is not None and len(listing.score) > shown:
+            lines.append(f"... and {len(listing.score) - shown:,} more")
         return lines
 
     def print_summary(self, said: Sequence[str], shown: int | None) -> None:
         width = max(shutil.get_terminal_size((120, 24)).columns - 1, 60)
         wrap = textwrap.TextWrapper(width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
-        subject = "likeliest links that the graph lacks"
-        if self._listing.surprising:
-            subject = "least likely links that the graph has"
-        heading = f"The {subject}. A score estimates what share of such pairs are linked."
-        parts = [[wrap.fill(heading)], self._lines(shown), [wrap.fill(printable(sentence)) for sentence in said]]
+        parts = [[wrap.fill(self._listing.heading)], self._lines(shown), [wrap.fill(printable(own)) for own in said]]
         click.echo("\n\n".join("\n".join(part) for part in parts))
 
     def print_json(self, said: Sequence[str], seconds: Mapping[str, float]) -> None:
         listing, rows = self._listing, zip(*self._columns.values(), strict=True)
         record = {
-            "links": [dict(zip(self._columns, row, strict=True)) for row in rows],
-            "surprising": listing.surprising,
-            **{name: getattr(listing.trial, name) for name in ("hidden", "listed", "hit_rate", "chance", "auc")},
+            listing.name: [dict(zip(self._columns, row, strict=True)) for row in rows],
+            **listing.figures,
             "warning": listing.warning,
             "seconds": {step: round(spent, 4) for step, spent in seconds.items()},
             "notes": said,

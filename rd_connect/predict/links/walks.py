@@ -7,7 +7,7 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.base.kernels import kernel, signed, subroutine
 from rd_connect.base.workers import Workers
-from rd_connect.predict.network import Neighbors, Network
+from rd_connect.predict.links.network import Neighbors, Network
 
 #: A walk leaves a node only towards its busiest neighbours: so many for each partner that is wanted, up to a limit.
 _FAN_FOR_EACH, _WIDEST_FAN = 16, 200

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rd_connect.base.arrays import Array
-from rd_connect.predict.blocks import Blocks
-from rd_connect.predict.evidence import Facts, Surroundings, evidence_of
-from rd_connect.predict.examples import absent_examples, expected_draws
-from rd_connect.predict.network import Network, Pairs
+from rd_connect.predict.links.blocks import Blocks
+from rd_connect.predict.links.evidence import Facts, Surroundings, evidence_of
+from rd_connect.predict.links.examples import absent_examples, expected_draws
+from rd_connect.predict.links.network import Network, Pairs
 from rd_connect.predict.weights import Examples, Weights, learn
 
 FOLDS = 5
@@ -117,7 +117,7 @@ class Scorer:
         return [self._examples_of(lesson) for lesson in self._lessons.tolist()]
 
     def _learnt(self, lessons: Array) -> Weights:
-        return learn(Examples(*map(np.concatenate, zip(*(self._examples[lesson] for lesson in lessons), strict=True))))
+        return learn(Examples.joined(self._examples[lesson] for lesson in lessons))
 
     @cached_property
     def weights(self) -> Weights:

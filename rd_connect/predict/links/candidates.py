@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rd_connect.base.arrays import Array
-from rd_connect.predict.counts import Counts
-from rd_connect.predict.network import Network, distinct_values
-from rd_connect.predict.scoring import Judge
-from rd_connect.predict.walks import Nominees, walk_nominees
+from rd_connect.predict.links.counts import Counts
+from rd_connect.predict.links.network import Network, distinct_values
+from rd_connect.predict.links.scoring import Judge
+from rd_connect.predict.links.walks import Nominees, walk_nominees
 
 #: Each way of nominating may put forward this many pairs for each one that is wanted, and at least so many in all.
 _NOMINEES_FOR_EACH, _LEAST_NOMINEES = 10, 30_000

@@ -6,8 +6,8 @@ import numpy as np
 
 from rd_connect.base.arrays import Array
 from rd_connect.graphs.graph import Graph
-from rd_connect.predict.counts import Counts
-from rd_connect.predict.network import Network, Pairs
+from rd_connect.predict.links.counts import Counts
+from rd_connect.predict.links.network import Network, Pairs
 
 
 def _shares(found: Array, prior: Array | float) -> Array:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import NamedTuple
 
 from rd_connect.base.arrays import Array
@@ -12,11 +11,10 @@ from rd_connect.base.progress import Progress, reporting
 from rd_connect.base.workers import Workers
 from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.sources.building import pair_keys
-from rd_connect.methods.choosing import decompose_graph
-from rd_connect.predict.evidence import Surroundings
-from rd_connect.predict.fits import levels_of, levels_without, membership_in, with_kinds_of
-from rd_connect.predict.network import Network, distinct_values
-from rd_connect.predict.scoring import FOLDS, Scorer
+from rd_connect.predict.fits import Fit, fitted
+from rd_connect.predict.links.evidence import Surroundings
+from rd_connect.predict.links.network import Network, distinct_values
+from rd_connect.predict.links.scoring import FOLDS, Scorer
 from rd_connect.results.result import Result
 
 #: With fewer linked pairs, a fold is too small to learn from.
@@ -24,11 +22,13 @@ LEAST_LINKS = 20
 
 
 class Study(NamedTuple):
-    graph: Graph
+    fit: Fit
     scorer: Scorer
-    #: Which of the network's nodes have a block in the result.
-    placed: Array
     tell: Progress
+
+    @property
+    def graph(self) -> Graph:
+        return self.fit.graph
 
 
 def linked_pairs(graph: Graph) -> int:
@@ -46,19 +46,15 @@ def studied(
             f"The graph has {plural(links, 'linked pair')}, which is too few to hide some and learn from them. "
             f"Give one with at least {LEAST_LINKS}."
         )
-    result = result or decompose_graph(graph, reading, fitting)
-    if fitting.model == "auto":  # The rival codes need not race again for each fold.
-        fitting = replace(fitting, model=result.model)
-    membership = membership_in(result, graph)
-    graph = with_kinds_of(result, membership, graph)
+    fit = fitted(graph, reading, fitting, result)
     with reporting(fitting.progress) as tell, Workers(fitting.threads) as workers:
-        network = Network.of(graph)
+        network = Network.of(fit.graph)
 
         def refit(hidden: Array) -> list[Array]:
             tell(f"Fitting again with one link in {FOLDS} hidden")
             link_of_edge = network.link_numbers(network.rank[graph.source], network.rank[graph.target])
-            return levels_without(graph, hidden[link_of_edge], reading, fitting)
+            return fit.levels_without(hidden[link_of_edge])
 
-        levels = levels_of(result, membership)
-        scorer = Scorer(Surroundings(network, workers), levels, refit if refits else None, fitting.seed)
-        yield Study(graph, scorer, membership[network.order] >= 0, tell)
+        yield Study(
+            fit, Scorer(Surroundings(network, workers), fit.levels, refit if refits else None, fitting.seed), tell
+        )

@@ -7,7 +7,7 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.base.kernels import inlined, kernel, signed, subroutine
 from rd_connect.base.workers import Workers
-from rd_connect.predict.network import INWARD, OUTWARD, Neighbors, Network, Pairs
+from rd_connect.predict.links.network import INWARD, OUTWARD, Neighbors, Network, Pairs
 
 #: The search for a longer path gives up before it would look at more links.
 _SEARCHED_LINKS = 1000

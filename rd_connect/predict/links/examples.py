@@ -8,8 +8,8 @@ learner takes it into account, so the scores still speak of all pairs.
 import numpy as np
 
 from rd_connect.base.arrays import Array
-from rd_connect.predict.evidence import Facts
-from rd_connect.predict.network import Network, Pairs, places_in
+from rd_connect.predict.links.evidence import Facts
+from rd_connect.predict.links.network import Network, Pairs, places_in
 
 
 def _one_of_each(group: Array, wanted: Array, rng: np.random.Generator) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rd_connect.base.arrays import Array
-from rd_connect.predict.network import Network, Pairs, places_in
+from rd_connect.predict.links.network import Network, Pairs, places_in
 
 
 class Counts:

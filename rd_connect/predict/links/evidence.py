@@ -6,9 +6,9 @@ import numpy as np
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.workers import Workers
-from rd_connect.predict.counts import EndCounts
-from rd_connect.predict.network import INWARD, Network, Pairs
-from rd_connect.predict.paths import Paths, paths_between
+from rd_connect.predict.links.counts import EndCounts
+from rd_connect.predict.links.network import INWARD, Network, Pairs
+from rd_connect.predict.links.paths import Paths, paths_between
 
 #: Sums over paths count by their logarithm above these values, and in proportion below.
 _FAINT, _VERY_FAINT = 0.1, 0.005

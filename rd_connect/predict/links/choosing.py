@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import expit
 
 from rd_connect.base.arrays import Array
-from rd_connect.predict.candidates import best_of_each, likeliest, likeliest_at
-from rd_connect.predict.layers import layer_shares
-from rd_connect.predict.network import Pairs
-from rd_connect.predict.study import Study
+from rd_connect.predict.links.candidates import best_of_each, likeliest, likeliest_at
+from rd_connect.predict.links.layers import layer_shares
+from rd_connect.predict.links.network import Pairs
+from rd_connect.predict.links.study import Study
 
 
 class Rows(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import plural
 from rd_connect.explain.shares import percent
-from rd_connect.predict.network import Pairs
-from rd_connect.predict.study import Study
+from rd_connect.predict.links.network import Pairs
+from rd_connect.predict.links.study import Study
 
 #: Blocks are a reason only if they are linked this many times as densely as their kinds are, or as thinly.
 _CLEAR_CONTRAST = 1.5
@@ -67,8 +67,7 @@ def _degrees(pair: _Pair, setting: _Setting, other: str = "") -> str:
     if setting.directed:
         among = f"among {pair.source_kind} nodes, " if pair.source_kind else ""
         return f"{among}the source has {sent} out and the target {received} in"
-    fewer, more = sorted((pair.source_neighbors, pair.target_neighbors))
-    return f"they have {fewer:,} and {more:,} {other}neighbours"
+    return f"they have {pair.source_neighbors:,} and {pair.target_neighbors:,} {other}neighbours"
 
 
 def _for_a_link(pair: _Pair, setting: _Setting) -> Iterator[str]:
@@ -121,9 +120,10 @@ def _kind_names(study: Study, nodes: Array) -> list[str]:
     return [graph.kinds[kind] for kind in graph.kind[study.scorer.network.order[nodes]].tolist()]
 
 
-def reasons_for(study: Study, pairs: Pairs) -> list[str]:
-    """Why an absent pair might be linked, or why a linked one might not."""
-    scorer, placed = study.scorer, study.placed
+def reasons_for(study: Study, first: Array, second: Array) -> list[str]:
+    """Why an absent pair might be linked, or why a linked one might not. Its ends are spoken of in this order."""
+    pairs = Pairs(first, second, study.scorer.network.link_numbers(first, second) >= 0)
+    scorer, placed = study.scorer, study.fit.placed[study.scorer.network.order]
     network, labels, facts = scorer.network, scorer.blocks.labels, scorer.surroundings.facts(pairs)
     paths, (source, target, linked) = facts.paths, pairs
     columns = [
