@@ -24,15 +24,6 @@ class Tie(NamedTuple):
     density: Array
 
 
-class Channel(NamedTuple):
-    """For each block, its links of one layer and direction with one block, which may be itself."""
-
-    block: Array
-    share: Array
-    layer: Array
-    outgoing: Array
-
-
 class Neighbours:
     """Each linked pair of distinct blocks, from both of its ends, over all layers and both directions."""
 
@@ -41,12 +32,10 @@ class Neighbours:
         weight = reduced.signed_weights
         self.all_negative = bool((weight < 0).all() and len(weight))
         counted = (weight > 0) | self.all_negative
-        self._layer, self._weight = reduced.layer[counted], np.abs(weight[counted])
-        self._source, self._target = (ends[counted].astype(np.int64) for ends in (reduced.source, reduced.target))
-
-        between = self._source != self._target
-        source, target, weight = self._source[between], self._target[between], self._weight[between]
-        inside = 2 * np.bincount(self._source[~between], self._weight[~between], k)
+        source, target = (ends[counted].astype(np.int64) for ends in (reduced.source, reduced.target))
+        weight, between = np.abs(weight[counted]), source != target
+        inside = 2 * np.bincount(source[~between], weight[~between], k)
+        source, target, weight = source[between], target[between], weight[between]
         leaving, arriving = np.bincount(source, weight, k), np.bincount(target, weight, k)
         self._ends = np.maximum(inside + leaving + arriving, _TINY)
         self.degree = (inside + leaving + arriving) / np.maximum(reduced.sizes, 1)
@@ -78,14 +67,3 @@ class Neighbours:
             for best in highest(pairs // span, totals, self.reduced.k, 2).T
         )
         return first, second
-
-    def main_channels(self, count: int) -> list[Channel]:
-        """Each block's largest channels."""
-        between = self._source != self._target
-        near, far = np.r_[self._source, self._target[between]], np.r_[self._target, self._source[between]]
-        share = np.r_[np.where(between, 1, 2) * self._weight, self._weight[between]] / self._ends[near]
-        layer, outgoing = np.r_[self._layer, self._layer[between]], np.arange(len(near)) < len(between)
-        return [
-            Channel(looked_up(far, best), *(looked_up(own, best, 0) for own in (share, layer, outgoing)))
-            for best in highest(near, share, self.reduced.k, count).T
-        ]

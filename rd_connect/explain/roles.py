@@ -15,7 +15,6 @@ _SIDE_DENSITY = 2.0
 _ONE_WAY, _BRIDGE_SHARE, _LEANING, MOSTLY = 0.9, 0.2, 0.3, 0.5
 #: A block that leans on several cores, but on none more than on itself, has this many times as many links with them.
 _SPREAD_LEANING = 2.0
-_NAMED_CHANNELS = 2
 #: After an earlier result, a figure must pass a threshold by this factor to change the word.
 _LOYALTY = 1.15
 
@@ -78,8 +77,6 @@ class Roles:
         self.partner, self.closest = links.strongest(links.share), links.strongest(links.density)
         self.communities = links.main_communities(community)
         self.has_kinds = reduced.kind is not None and len(reduced.kinds) > 1
-        self.has_layers = not set(reduced.layers) <= {"positive", "negative"}
-        self.channels = links.main_channels(_NAMED_CHANNELS) if self.has_kinds or self.has_layers else []
 
         favour, is_small = self._favour("periphery"), reduced.sizes <= HUB_SIZE
         to_core = _leads_to_core(links, is_small, favour[links.near])
