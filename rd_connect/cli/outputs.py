@@ -13,7 +13,6 @@ import click
 from rd_connect.base.errors import OptionError, plural
 from rd_connect.base.safe_writing import Writer, check_file_target, write_file
 from rd_connect.cli.summary import print_summary
-from rd_connect.cli.terminal import printable
 from rd_connect.explain.changes.events import Change
 from rd_connect.graphs.graph import Graph
 from rd_connect.graphs.names import name_column
@@ -105,15 +104,13 @@ class Outputs:
             }
             click.echo(json.dumps(summary_record(result) | more))
         else:
-            if changes is not None:
-                click.echo("\n".join(map(printable, self.news(changes))) + "\n")
-            print_summary(result, seconds, said)
+            print_summary(result, seconds, said, self.news(changes))
 
     @staticmethod
-    def news(changes: Sequence[Change]) -> list[str]:
+    def news(changes: Sequence[Change] | None) -> list[str]:
         """A few lines on what changed, or that nothing did."""
         if not changes:
-            return ["Nothing has changed beyond chance since the last result."]
+            return [] if changes is None else ["Nothing has changed beyond chance since the last result."]
         counts = ", ".join(f"{count:,} {event}" for event, count in Counter(own.event for own in changes).items())
         rest = f" The weightiest {_TOLD_CHANGES}:" if len(changes) > _TOLD_CHANGES else ""
         lines = (f"- {change.sentence} ({change.bits:,.0f} bits)" for change in changes[:_TOLD_CHANGES])

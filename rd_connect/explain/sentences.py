@@ -127,7 +127,7 @@ class Sentences(Sequence[str]):
         towards, density = roles.closest.density.item(block), roles.inside_density.item(block)
         denser = f"{density / towards:,.1f} times as dense" if least * towards < density < most * towards else None
         if roles.inside.item(block) < MOSTLY:
-            denser = denser or "at least as dense"
+            denser = denser or ("at least as dense" if density >= towards else "nearly as dense")
             return f"It is {denser} inside as towards any block, and has {inside} of its {self._links} there."
         detail = f", where it is {denser} as towards {self._name(roles.closest.block.item(block))}" if denser else ""
         return f"It keeps {inside} of its {self._links} inside{detail}."

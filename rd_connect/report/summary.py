@@ -142,13 +142,16 @@ def _findings(result: Result, width: int) -> list[str]:
     return _lines([opening, *ranked], width) if shown else []
 
 
-def summary(result: Result, said: Sequence[str] = (), screen: tuple[int, int] = SCREEN) -> str:
-    """`said` are further sentences for its end."""
+def summary(
+    result: Result, said: Sequence[str] = (), screen: tuple[int, int] = SCREEN, news: Sequence[str] = ()
+) -> str:
+    """`said` are further sentences for its end, and `news` for its start."""
     width, (headline, *rest) = max(screen[0] - 1, _NARROWEST), verdict(result)
     if findings := _findings(result, width):
         top = [*_lines([headline, *rest[:1]], width), "", *findings, "", *_lines(rest[1:], width)]
     else:
         top = _lines([headline, *rest], width)
+    top = [*_lines(news, width), "", *top] if news else top
     bottom = _lines([*remarks(result), *said], width)
     room = screen[1] - len(top) - len(bottom) - _FRAME
     lines_for_each = 2 if any(result.meaning.traits) else 1

@@ -48,7 +48,7 @@ class Synced:
     @property
     def news(self) -> list[str]:
         """A few lines on `changes`."""
-        return [] if self.changes is None else Outputs.news(self.changes)
+        return Outputs.news(self.changes)
 
 
 def _synced(planned: Plan, written: Written, **seconds: float) -> Synced:

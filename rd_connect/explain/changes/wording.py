@@ -7,9 +7,9 @@ import numpy as np
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import plural
+from rd_connect.base.shares import percent
 from rd_connect.explain.changes.relinking import Relinking
 from rd_connect.explain.changes.snapshot import Snapshot
-from rd_connect.explain.shares import percent
 from rd_connect.results.differences import Layer, layers_of
 from rd_connect.results.grouped import commonest
 from rd_connect.results.reduced import Reduced

@@ -49,7 +49,7 @@ def save(result: Result, folder: str | os.PathLike[str], exports: Mapping[str, W
     exports["findings.csv"] = partial(write_csv, columns=finding_columns(result))
     if result.levels:
         exports["groups.csv"] = partial(write_csv, columns=group_columns(result))
-    for name in {"findings.csv", "groups.csv"} & exports.keys() - set(earlier):
+    for name in {"findings.csv", "groups.csv", "changes.csv"} & exports.keys() - set(earlier):
         if (folder / name).exists():
             raise RDError(f"The result would replace {folder / name}, which is not ours. Move it elsewhere.")
     # Each sentence is made on access, and two files hold it.
