@@ -113,6 +113,14 @@ def test_triangles_are_not_taken_for_faint_blocks(seed):
     assert rd.decompose(nx.powerlaw_cluster_graph(400, 4, 0.5, seed)).method == "full"
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_large_hubs_are_not_taken_for_faint_blocks(seed):
+    pull = np.minimum(np.random.default_rng(seed).pareto(1.0, 300) + 1, 100)
+    graph = nx.expected_degree_graph(6 * pull, seed=0, selfloops=False)
+    nx.double_edge_swap(graph, 3 * graph.number_of_edges(), 10**7, seed=0)
+    assert rd.decompose(graph, method="belief").k == 1
+
+
 def test_clear_blocks_full_of_triangles_are_found():
     result = rd.decompose(nx.ring_of_cliques(6, 10), method="belief")
     assert wrong(np.arange(60) // 10, result.membership) == 0

@@ -7,12 +7,8 @@ friends who meet each other, each one counts for blocks by the log of that facto
 import math
 
 import numpy as np
-import scipy.sparse as sp
 
-from rd_connect.base.arrays import Array, restored
-from rd_connect.explain.modularity import Linked
-from rd_connect.explain.shuffling import shuffled
-from rd_connect.graphs.graph import Graph
+from rd_connect.base.arrays import Array
 from rd_connect.methods.belief.entries import Entries
 
 _LENGTHS = (3, 4)
@@ -20,28 +16,21 @@ _LENGTHS = (3, 4)
 _MOST_PATHS = 10_000_000
 
 
-def _counted(linked: Linked, seed: int) -> list[float]:
-    arcs = sp.csr_array((np.ones(len(linked.source), bool), (linked.source, linked.target)), (linked.n, linked.n))
-    links = (arcs + arcs.T).astype(float)
-    degree = links.sum(axis=1)
+def short_cycles(entries: Entries, seed: int) -> list[float]:
+    """How many triangles there are, and how many squares."""
+    links, degree = entries.matrix(np.ones(len(entries.neighbor))), entries.degree.sum(axis=1)
     share = _MOST_PATHS / max(np.square(degree).sum(), _MOST_PATHS)
-    sample = np.flatnonzero(np.random.default_rng(seed).random(linked.n) < share)
+    sample = np.flatnonzero(np.random.default_rng(seed).random(entries.n) < share)
     paths = links[sample] @ links
     squares = (paths.data * (paths.data - 1)).sum() - (degree * (degree - 1))[sample].sum()
     return [paths.multiply(links[sample]).sum() / 6 / share, squares / 8 / share]
 
 
-def short_cycles(graph: Graph, order: Array, seed: int) -> Array:
-    """A row for triangles and one for squares: how many the graph has, and how many with its links shuffled."""
-    rank = restored(np.arange(graph.n), order)
-    linked = Linked.of(graph.n, rank[graph.source], rank[graph.target], np.ones(graph.edges), graph.directed)
-    one_part, sides = np.zeros(graph.n, np.int64), graph.sides[order].astype(np.int64)
-    other = shuffled(linked, one_part, sides, np.random.default_rng(seed))
-    return np.column_stack([_counted(linked, seed), _counted(other, seed)])
-
-
 def owed_to_cycles(cycles: Array, entries: Entries, links: Array) -> float:
-    """Nats, for the cycles beyond those that blocks with these `links` between them would bring."""
+    """Nats, for the cycles beyond those that blocks with these `links` between them would bring.
+
+    `cycles` has a row for each length: the count in the graph, and that with its links shuffled.
+    """
     branching, nats = entries.branching(), 0.0
     step = links / np.maximum(links.sum(axis=2, keepdims=True), 1e-9)
     by_block = np.einsum("tu,urs->trus", branching, step[entries.opposite]).reshape(-1, len(links) * links.shape[1])

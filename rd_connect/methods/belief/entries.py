@@ -1,11 +1,14 @@
 """The linked pairs of a graph, each seen from both ends."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from rd_connect.base.arrays import Array, restored
+from rd_connect.explain.modularity import Linked
+from rd_connect.explain.shuffling import shuffled
 from rd_connect.graphs.graph import Graph
 
 
@@ -35,6 +38,14 @@ class Entries(NamedTuple):
         degree = np.bincount(node * len(opposite) + sort, minlength=graph.n * len(opposite)).reshape(graph.n, -1)
         lists = both.indptr.astype(np.int64), both.indices.astype(np.int32), sort.astype(np.uint8)
         return cls(*lists, np.array(opposite), degree.astype(float), np.maximum(degree.sum(axis=0), 1.0), side)
+
+    @classmethod
+    def of_shuffled(cls, graph: Graph, order: Array, seed: int) -> "Entries":
+        """With the same degrees, and nothing else."""
+        rank, sides = restored(np.arange(graph.n), order), graph.sides[order].astype(np.int64)
+        linked = Linked.of(graph.n, rank[graph.source], rank[graph.target], np.ones(graph.edges), graph.directed)
+        other = shuffled(linked, np.zeros(graph.n, np.int64), sides, np.random.default_rng(seed))
+        return cls.of(replace(graph, source=order[other.source], target=order[other.target]), order)
 
     @property
     def n(self) -> int:

@@ -25,6 +25,7 @@ from rd_connect.models.codings import codings_for
 from rd_connect.models.observations import observe
 from rd_connect.partitions.adjacency import canonical_order
 from rd_connect.partitions.flat.partition import Partition
+from rd_connect.partitions.nested.hierarchy import Hierarchy
 from rd_connect.partitions.prepared import Prepared
 from rd_connect.results.numbering import ancestors
 from rd_connect.search.bounds import Bounds, bounds_for
@@ -91,8 +92,18 @@ class _Trials:
         return Prepared.of(self.graph, codings_for(self.graph, self.fitting.model), self.workers)
 
     @cached_property
+    def shuffled(self) -> Entries:
+        return Entries.of_shuffled(self.graph, self.order, self.fitting.seed)
+
+    @cached_property
     def cycles(self) -> Array:
-        return short_cycles(self.graph, self.order, self.fitting.seed)
+        return np.column_stack([short_cycles(own, self.fitting.seed) for own in (self.entries, self.shuffled)])
+
+    @cached_property
+    def baseline(self) -> float:
+        """Nats without blocks. Among large hubs the nested code states that far more briefly than a flat one."""
+        nested = self.prepared.nested.values() if self.fitting.model == "auto" else ()
+        return min([self.no_blocks.partition.nats, *(Hierarchy.trivial(problem).nats for problem in nested)])
 
     @cached_property
     def no_blocks(self) -> _Candidate:
@@ -103,7 +114,13 @@ class _Trials:
         if self.bounds.high[-1] == self.sides or not self.spectrum.has_pattern():
             return None
         found = self.best()
-        return found if found.saving >= _CLEAR else None
+        return found if found.saving >= max(_CLEAR, 2 * self._owed_to_degrees(found.partition)) else None
+
+    def _owed_to_degrees(self, blocks: Partition) -> float:
+        """What they save on shuffled links too. Hubs cannot link twice, which the estimate takes for avoidance."""
+        shape = blocks.shape[:-1]
+        start = blocks.labels - shape[0] * self.entries.side.astype(np.int64)
+        return propagate(self.shuffled, start, np.arange(shape.max()) < shape[:, None], alike=False).saving
 
     def best(self) -> _Candidate:
         """The spectrum misses the faintest patterns, so larger k are tried while that gains, or else smaller ones."""
@@ -155,7 +172,7 @@ class _Trials:
             partition = self._shortest(labels := side * k + start)
         summed, used = found.saving - owed_to_cycles(self.cycles, self.entries, found.links), np.unique(labels)
         # The sum holds this labelling too, and so is never less.
-        saving = max(summed, self.no_blocks.partition.nats - partition.nats)
+        saving = max(summed, self.baseline - partition.nats)
         return _Candidate(saving, partition, found.of_nodes[:, used % k])
 
     def _shortest(self, labels: Array) -> Partition:
@@ -172,8 +189,7 @@ class _Trials:
 
     def outcome(self, found: _Candidate, previous: Previous | None) -> Outcome:
         partition = found.partition if previous is None else self._held(found, previous.blocks[self.order])
-        baseline = self.no_blocks.partition
-        outcome = outcome_of(Fit(self.prepared, partition, {baseline.k: baseline.nats}))
+        outcome = outcome_of(Fit(self.prepared, partition, {self.no_blocks.partition.k: self.baseline}))
         is_own = partition.labels[:, None] == np.arange(partition.k)
         is_rival = (self.entries.side[:, None] == partition.blocks.side) & ~is_own
         runner_up = np.where(is_rival.any(axis=1), np.where(is_rival, found.beliefs, -1).argmax(axis=1), -1)
