@@ -17,7 +17,7 @@ from rd_connect.predict.weights import Examples, regression
 _CLASSES_AT_ONCE, _SHORTLIST = 24, 8
 #: What it costs to move a weight, as in `weights`. The witnesses overlap, and few known nodes cannot tell them apart.
 #: So it costs far less to scale all weights at once.
-_STIFFNESS, _SCALE_STIFFNESS, _CONSTANT_STIFFNESS = 15.0, 2.0, 0.1
+_STIFFNESS, _SCALE_STIFFNESS, _CONSTANT_STIFFNESS = 40.0, 2.0, 0.1
 #: A few examples that are unlike each other must not turn the whole list upside down.
 _LEAST_SCALE = 0.1
 #: The share of a class that a kind does not have.
