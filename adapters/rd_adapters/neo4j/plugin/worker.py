@@ -58,7 +58,7 @@ def _answer(pipe: Pipe, server: psutil.Process, call: dict[str, Any]) -> dict[st
     except StatementError:
         return {}  # The jar raises the server's own error, by whose code a driver knows whether to try again.
     except RDError as error:
-        return {"error": in_keys(str(error))}
+        return {"error": in_keys(error.args[0])}
     except MemoryError:
         return {"error": _OUT_OF_MEMORY, "leaving": True}
     except OSError as error:
