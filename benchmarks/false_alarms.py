@@ -135,13 +135,12 @@ CONTINUA: dict[str, Callable[[Rng], object]] = {
 }
 
 
-def continua(draws: int = 3) -> Iterator[list[str]]:
+def continua() -> Iterator[list[object]]:
     for name, draw in CONTINUA.items():
-        results = [rd.decompose(draw(np.random.default_rng(seed)), stability=True, seed=seed) for seed in range(draws)]
-        blocks = [np.bincount(result.membership, result.stability) / result.sizes for result in results]
-        counts = np.mean([(len(own), (own >= FIRM).sum()) for own in blocks], axis=0)
-        means = np.mean([(own.confidence, own.stability, own.community_stability) for own in results], axis=(0, 2))
-        yield [name, *(f"{count:.0f}" for count in counts), *(f"{mean:.2f}" for mean in means)]
+        result = rd.decompose(draw(np.random.default_rng(0)), stability=True)
+        firm = np.count_nonzero(np.bincount(result.membership, result.stability) >= FIRM * result.sizes)
+        values = result.confidence, result.stability, result.community_stability
+        yield [name, result.k, firm, *(f"{own.mean():.2f}" for own in values)]
 
 
 if __name__ == "__main__":
