@@ -47,7 +47,7 @@ class Previous:
     community_levels: tuple[Array, ...] = ()
     #: Like `blocks`, the place in `WORDS` of each node's role, if known.
     roles: Array | None = None
-    #: Its blocks' totals, if known, and whether today's graph has changed those of each node's block.
+    #: Its blocks' totals, if known, and how much today's graph has changed those of each node's block.
     snapshot: Snapshot | None = None
     stirred: Array | None = None
 
@@ -69,14 +69,16 @@ class Previous:
 
 
 def _stirred(before: Snapshot, graph: Graph) -> Array | None:
-    """Whether each node is new, or its block has other nodes or links than it had."""
+    """For each node, the share of its block's links that differ by their totals. Any change makes it more than 0."""
     old, k = before.reduced, before.reduced.k
     if not graph.edges or graph.directed != old.directed:  # The outline of a stream holds no edges.
         return None
     labels, blocks = np.where(before.membership < 0, k, before.membership), np.arange(k + 1)
     now = reduce_graph(replace(graph, unobserved=None), labels, k + 1)
-    cells, stirred = paired_cells(old, now, blocks, blocks), now.sizes != np.append(old.sizes, 0)
-    stirred[cells.source[cells.differ]] = stirred[cells.target[cells.differ]] = True
+    cells = paired_cells(old, now, blocks, blocks)
+    ends, change = np.r_[cells.source, cells.target], np.maximum(np.abs(cells.edges[1] - cells.edges[0]), cells.differ)
+    changed = np.bincount(ends, np.tile(change, 2), k + 1) + (now.sizes != np.append(old.sizes, 0))
+    stirred = changed / np.maximum(np.bincount(ends, np.tile(cells.edges.max(axis=0), 2), k + 1), 1)
     return np.asarray(stirred[labels])
 
 

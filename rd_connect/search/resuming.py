@@ -15,14 +15,14 @@ from rd_connect.base.arrays import Array, consecutive
 from rd_connect.base.options import Fitting
 from rd_connect.base.radix import numbered_keys
 from rd_connect.partitions.nested.hierarchy import Hierarchy
-from rd_connect.partitions.nested.nesting import Nesting
+from rd_connect.partitions.nested.nesting import TINY, Nesting
 from rd_connect.partitions.prepared import Prepared
 from rd_connect.results.grouped import majority
 from rd_connect.search.flat.fit import Fit, Start
 from rd_connect.search.levels import levels_over, parents_of, readings, reread, shortest, shortest_with_levels
 from rd_connect.search.overlay import overlaid
 from rd_connect.search.seeding.seeder import Seeder, clusters_within
-from rd_connect.search.settings import CLEAR, DRAG, INERTIA, MOST_ROUNDS, NEW_LEVELS, WITHIN_REACH
+from rd_connect.search.settings import CLEAR, DRAG, FLAT_REACH, INERTIA, MOST_ROUNDS, NEW_LEVELS, SHAKEN, WITHIN_REACH
 from rd_connect.search.steps import merged, shorter
 from rd_connect.search.upper import with_upper_levels
 
@@ -62,7 +62,7 @@ class Follower:
                 self.fit_flat(self.start._replace(toll=math.inf))  # For its curve.
             return Followed(earlier, True)
         before = earlier
-        if not self.start.groups:
+        if not self.start.groups and self.start.stirred is None:  # A bare partition.
             before = shortest([earlier, levels_over(earlier.nesting.problem, earlier.nesting.blocks, seed)])
         best = self._with_clear_moves(before, stirred)
         if not before.by_degree and best is not before:  # The moves went by degrees.
@@ -70,7 +70,7 @@ class Follower:
         if before.nats - best.nats > WITHIN_REACH * min(before.nats, flat_nats) + max(before.nats - flat_nats, 0):
             return Followed(best, False)
         # Only a flat search finds new cuts or moves nodes without regard to degrees, and its code may be the shorter.
-        if flat_nats < (1 + WITHIN_REACH) * (before.nats if before.by_degree else math.inf):
+        if flat_nats < (1 + (WITHIN_REACH if before.by_degree else FLAT_REACH)) * before.nats:
             best = self._with_flat_rival(best, was_flat=flat_nats < before.nats)
         return Followed(best, True)
 
@@ -83,20 +83,24 @@ class Follower:
         return CLEAR + self.start.toll
 
     def _stirred(self, nats: float) -> Array:
-        """The nodes that a change may concern. `nats` is the length of the earlier labels today."""
+        """As in `Start`, in the kernels' order. `nats` is the length of the earlier labels today."""
         start, n = self.start, self.prepared.graph.n
         if start.stirred is not None and (start.stirred.any() or start.bits is None):
             return np.asarray(start.stirred[self.prepared.order])
-        return np.full(n, not start.has_length(nats))  # Links may have moved, and left every count as it was.
+        return np.full(n, 0.0 if start.has_length(nats) else TINY)  # Links may have moved, and left every total.
 
     def _with_clear_moves(self, before: Hierarchy, stirred: Array) -> Hierarchy:
         new = self._labels < 0
         best = _with_new_nodes_placed(before.nesting, new) if new.any() else before.nesting.copy()
-        awake = stirred.copy()
+        awake = stirred > 0
         for _ in range(MOST_ROUNDS):
             if not best.move_nodes(awake, max(INERTIA, self.start.toll)):
                 break
-        best.move_pieces(clusters_within(best.problem, best.labels), self._clear, drag=DRAG, awake=stirred.copy())
+        pieces = clusters_within(best.problem, best.labels)
+        best.move_pieces(pieces, self._clear, drag=DRAG, awake=stirred > 0)
+        sizes = np.bincount(pieces)[pieces]
+        is_part = (sizes > 1) & (sizes < np.bincount(best.labels)[best.labels])
+        best.move_pieces(pieces, CLEAR, drag=DRAG, awake=is_part & (stirred > SHAKEN))
         best = merged(best, self._clear)
         if not new.any() and before.nesting.nats - best.nats < INERTIA:
             return before

@@ -56,6 +56,10 @@ STRIDE = 0.25
 INERTIA, CLEAR = 2.0, 12.0
 #: A split must also gain this much for each link end that it concerns.
 DRAG = 0.05
+#: A block that has changed in this share of its links pays no toll for a split.
+SHAKEN = 0.2
+#: Blocks that are stated without degrees also get a flat search, unless its code is longer by this share.
+FLAT_REACH = 0.2
 #: An earlier result has fallen behind if a whole search is shorter by this share. Seeds differ by less.
 BEHIND = 0.005
 #: Its levels give way to new ones that are shorter by this share.

@@ -52,7 +52,7 @@ class Start(NamedTuple):
     bits: float | None = None
     #: The nats that a change to an old node's label must gain.
     toll: float = 0.0
-    #: For each node, whether the links of its block have changed. None if that is not known.
+    #: For each node, the share of its block's links that have changed. None if that is not known.
     stirred: Array | None = None
 
     def has_length(self, nats: float) -> bool:
