@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rd_connect.base.arrays import Array
-from rd_connect.base.errors import OptionError
+from rd_connect.base.errors import OptionError, keywords_first
 from rd_connect.base.frozen import FrozenDict, frozen
 from rd_connect.explain.regularity import regularity_tables
 from rd_connect.methods.assignment import assign
@@ -92,7 +92,7 @@ class Decomposition:
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences on what was guessed, left out or chosen."""
-        return self._result.notes
+        return tuple(map(keywords_first, self._result.notes))
 
     @cached_property
     def regularity(self) -> Regularity | None:
@@ -283,7 +283,7 @@ class Decomposition:
 
     def summary(self) -> str:
         """What the command prints."""
-        return summary(self._result)
+        return summary(self._result, worded=keywords_first)
 
     def to_frame(self, what: str = "nodes") -> Any:
         """A pandas frame like the folder's file of "nodes", "blocks", "groups", "links" or "findings"."""

@@ -1,8 +1,24 @@
 """The errors that rd-connect raises on purpose."""
 
+import re
+
+_BOTH_WAYS = re.compile(r"(--[a-z-]+(?: [^\s(]+)?) \(([a-z_]+=(?:\([^()]*\)|[^()]*))\)")
+
+
+def keywords_first(message: str) -> str:
+    """A message as Python's users read it.
+
+    >>> keywords_first("Give --k 2,2 (k=(2, 2)), or --fresh (fresh=True).")
+    'Give k=(2, 2) (--k 2,2), or fresh=True (--fresh).'
+    """
+    return _BOTH_WAYS.sub(r"\2 (\1)", message)
+
 
 class RDError(Exception):
-    """A failure whose message gives the cause and the remedy."""
+    """A failure whose message gives the cause and the remedy. In `args[0]`, flags come before keywords."""
+
+    def __str__(self) -> str:
+        return keywords_first(super().__str__())
 
 
 class InputError(RDError, ValueError):

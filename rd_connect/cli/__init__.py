@@ -52,7 +52,7 @@ def execute(arguments: list[str] | None = None) -> int:
         click.echo("Interrupted.", err=True)
         return 130
     except RDError as error:
-        return _fail(str(error), 2 if isinstance(error, OptionError) else 1)
+        return _fail(error.args[0], 2 if isinstance(error, OptionError) else 1)
     except MemoryError:
         return _fail("The memory ran out. Try --method sampled, or a smaller --k-max.", 1)
     except OSError as error:

@@ -76,14 +76,11 @@ def _measurements(name: str, blocks: Array, values: Array, members: Array) -> Fo
 
 
 def traits(
-    attributes: Mapping[str, Sequence[object]], membership: Array, k: int, strata: Array | None = None
+    attributes: Mapping[str, Sequence[object]], membership: Array, k: int, strata: Array
 ) -> list[tuple[str, ...]]:
     """For each block, phrases for what is over-represented in it beside its kind, the most surprising first."""
     found: Found = []
-    sizes, strata = (
-        np.bincount(membership + 1, minlength=k + 1)[1:],
-        np.zeros(k, np.int64) if strata is None else strata,
-    )
+    sizes = np.bincount(membership + 1, minlength=k + 1)[1:]
     for name, column in attributes.items():
         if all(value is column[0] for value in column):
             continue

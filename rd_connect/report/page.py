@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from rd_connect.base.errors import keywords_first
 from rd_connect.base.safe_writing import write_file
 from rd_connect.explain.verdict import leads, remarks, verdict
 from rd_connect.graphs.graph import Graph
@@ -111,4 +112,6 @@ def save_report(result: Result, path: str | os.PathLike[str], graph: object) -> 
 
 
 def notebook_view(result: Result) -> str:
-    return _templates().get_template("notebook.html").render(_overview(result))
+    overview = _overview(result)
+    overview |= {name: list(map(keywords_first, overview[name])) for name in ("verdict", "remarks")}
+    return _templates().get_template("notebook.html").render(overview)

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -143,16 +143,20 @@ def _findings(result: Result, width: int) -> list[str]:
 
 
 def summary(
-    result: Result, said: Sequence[str] = (), screen: tuple[int, int] = SCREEN, news: Sequence[str] = ()
+    result: Result,
+    said: Sequence[str] = (),
+    screen: tuple[int, int] = SCREEN,
+    news: Sequence[str] = (),
+    worded: Callable[[str], str] = str,
 ) -> str:
     """`said` are further sentences for its end, and `news` for its start."""
-    width, (headline, *rest) = max(screen[0] - 1, _NARROWEST), verdict(result)
+    width, (headline, *rest) = max(screen[0] - 1, _NARROWEST), map(worded, verdict(result))
     if findings := _findings(result, width):
         top = [*_lines([headline, *rest[:1]], width), "", *findings, "", *_lines(rest[1:], width)]
     else:
         top = _lines([headline, *rest], width)
     top = [*_lines(news, width), "", *top] if news else top
-    bottom = _lines([*remarks(result), *said], width)
+    bottom = _lines([*map(worded, remarks(result)), *said], width)
     room = screen[1] - len(top) - len(bottom) - _FRAME
     lines_for_each = 2 if any(result.meaning.traits) else 1
     count = int(np.clip(room // lines_for_each, _FEWEST_ROWS, _MOST_ROWS))

@@ -124,7 +124,7 @@ def test_blocks_that_only_sort_by_scale_say_so(rng):
         nx.set_edge_attributes(graph, amounts, "amount")
         result = rd.decompose(graph, weight="amount")
         assert result.k > 1
-        assert any("--parallel count" in note for note in result.notes) == warned
+        assert any("parallel='count' (--parallel count)" in note for note in result.notes) == warned
 
 
 def test_traits_count_over_all_members():
