@@ -3,7 +3,7 @@
 import os
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import partial
 
 import psutil
@@ -128,3 +128,64 @@ time.sleep(120)
         finally:
             scheduler.kill()
     assert "The connection to the Dask scheduler was lost" in message
+
+
+@contextmanager
+def separate(role, prelude="", address=None):
+    """A scheduler or a worker in a process of its own, on loopback. Gives its address and the process."""
+    start = {
+        "scheduler": 'Scheduler(host="127.0.0.1", port=0, dashboard=False, dashboard_address="127.0.0.1:0")',
+        "worker": f'Worker({address!r}, host="127.0.0.1", nthreads=1, dashboard_address="127.0.0.1:0")',
+    }
+    serving = f"""
+import asyncio, os, sys
+from distributed import Scheduler, Worker
+{prelude}
+async def serve():
+    async with {start[role]} as server:
+        print(server.address, flush=True)
+        await server.finished()
+asyncio.run(serve())
+"""
+    line = [sys.executable, "-c", serving]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        try:
+            yield process.stdout.readline().strip(), process
+        finally:
+            process.kill()
+
+
+WITHOUT_US = "sys.modules['rd_connect'] = sys.modules['rd_adapters'] = None"
+
+
+@pytest.mark.slow
+def test_a_worker_that_cannot_do_the_job_is_named_and_left_alive(path):
+    faults = {
+        WITHOUT_US: "worker at .* lacks this release",
+        "from rd_adapters import dask; dask.source_checksum = lambda: 1": "worker at .* lacks this release",
+        "import posix; posix.access = lambda *_: False": "as the same user",
+    }
+    with separate("scheduler") as (address, _):
+        for prelude, message in faults.items():
+            with separate("worker", prelude, address) as (_, worker):
+                with pytest.raises(rd.RDError, match=message):
+                    rd.decompose(path, method="sampled", dask=address)
+                assert worker.poll() is None
+
+
+@pytest.mark.slow
+def test_a_scheduler_without_the_package_is_named(path):
+    with separate("scheduler", WITHOUT_US) as (address, _), pytest.raises(rd.RDError, match="scheduler lacks"):
+        rd.decompose(path, method="sampled", dask=address)
+
+
+@pytest.mark.slow
+def test_losing_every_worker_ends_the_job(tmp_path, monkeypatch):
+    monkeypatch.setattr(adapter, "_WORKER_SECONDS", 1)
+    with (
+        separate("scheduler") as (address, _),
+        separate("worker", "", address),
+        adapter.cluster(address, 1, tmp_path) as runner,
+        pytest.raises(rd.RDError, match="has had no worker"),
+    ):
+        runner.map(lambda _: psutil.Process().kill(), [0])
