@@ -1,10 +1,12 @@
 """pandas DataFrames: a list of edges, or a labelled matrix."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import scipy.sparse as sp
 
 from rd_adapters.columns import BY_NAMES, Columns, choose_columns, labels_a_square, listed, named_ends
@@ -150,3 +152,18 @@ def read_edges(frame: Any, reading: Reading) -> EdgeList:
         distinct, merged = np.unique([str(name) for name in layers], return_inverse=True)
         edges = replace(edges, layer=merged[layer], layers=distinct.tolist())
     return checked(_origin(frame, columns), edges)
+
+
+def _series(column: Any) -> Any:
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(pa.string())
+    # Whole numbers with gaps stay whole.
+    return column.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get if column.null_count else None)
+
+
+def as_frame(table: Any, index: Sequence[Hashable] | None = None) -> Any:
+    """An Arrow table, indexed by its first column or by what stands for that."""
+    first, *others = table.column_names
+    rows = _series(table[first]) if index is None else list(index)
+    frame = pd.DataFrame({name: _series(table[name]) for name in others})
+    return frame.set_index(pd.Index(rows, name=first, tupleize_cols=False))

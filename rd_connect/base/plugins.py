@@ -27,7 +27,7 @@ def adapter_function(source: object, name: str) -> Callable[..., Any] | None:
 
 
 def named_plugin(name: str) -> Any:
-    """The module behind an entry point that is named for no class."""
+    """The module behind the entry point of this name."""
     return _adapters()[name].load()
 
 

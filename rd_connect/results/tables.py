@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from rd_connect.base.errors import RDError
 from rd_connect.base.options import check_choice
+from rd_connect.base.plugins import named_plugin
 from rd_connect.graphs.names import name_column
 from rd_connect.results.result import Result
 from rd_connect.results.rows import SIDES, finding_columns, flat_block_columns, link_arrays, node_columns
@@ -52,19 +53,7 @@ _TABLES: dict[str, Any] = {
 def frame(result: Result, what: str) -> Any:
     check_choice("table", what, tuple(_TABLES))
     try:
-        import pandas as pd
+        adapter = named_plugin("pandas.DataFrame")
     except ImportError:
         raise RDError("A data frame needs pandas. Install it with `pip install pandas`.") from None
-    table = pa.table(_TABLES[what](result))
-    if what == "nodes":
-        table = table.set_column(table.column_names.index("role"), "role", table["role"].cast(pa.string()))
-    # Whole numbers with gaps stay whole.
-    columns = {
-        name: column.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get if column.null_count else None)
-        for name, column in zip(table.column_names, table.columns, strict=True)
-    }
-    first, *_ = columns
-    index = columns.pop(first)
-    if what == "nodes":  # The caller's own nodes, of whatever type.
-        index = pd.Index(list(result.nodes), name=first, tupleize_cols=False)
-    return pd.DataFrame(columns).set_index(index.rename(first))
+    return adapter.as_frame(pa.table(_TABLES[what](result)), result.nodes if what == "nodes" else None)
