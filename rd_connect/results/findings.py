@@ -54,9 +54,12 @@ def _excess(phrases: Phrases) -> Array:
     naming = np.where(2 * sizes < of_kind, sizes * np.log(np.maximum(of_kind / sizes, 1)) / 2, np.inf)
     kept = np.maximum(1 - naming / np.maximum(nats.sum(axis=0), _LEAST), 0)
     by_link = kept * np.maximum(nats, 0) / np.maximum(ends.degrees, 1)
-    bar = np.maximum([_TIMES * _of_middle_node(own, ends) for own in by_link], _LEAST)
     # More links make it weightier, but a lone hub is no group. One that barely pays for its naming comes late.
-    return np.where(by_link > bar, by_link, 0) * kept * np.sqrt(np.minimum(ends.degrees / sizes, sizes))
+    score = by_link * kept * np.sqrt(np.minimum(ends.degrees / sizes, sizes))
+    by_link_is_high, score_is_high = (
+        np.array([own > _TIMES * _of_middle_node(own, ends) for own in measure]) for measure in (by_link, score)
+    )
+    return np.where((by_link > _LEAST) & (by_link_is_high | score_is_high), score, 0)
 
 
 def _rings(ends: Ends, stands_out: Array) -> Array:
