@@ -18,7 +18,7 @@ import scipy.sparse as sp
 import rd_connect as rd
 from benchmarks.common import edge_array, public_graph, publish, small_groups
 
-ROUNDS = 10
+ROUNDS = 8
 #: Groups, their size, the density inside, and stray links for each node.
 SETTINGS = ((100, 30, 0.4, 1), (100, 30, 0.25, 1), (200, 16, 0.7, 0.5), (12, 300, 0.06, 2))
 #: An event's name and the blocks that it concerns, before and after.
@@ -93,7 +93,13 @@ def planted_rows() -> Iterator[list[object]]:
                 found.update(event for (event, *_), hit in zip(wanted, hits.any(axis=1), strict=True) if hit)
                 false += np.count_nonzero(~hits.any(axis=0))
             shares = (f"{found[event] / total / ROUNDS:.0%}" for event, total in Counter(w[0] for w in wanted).items())
-            yield [f"{count} of {size}, density {density}", name, *shares, false / ROUNDS, in_noise / ROUNDS]
+            yield [
+                f"{count} of {size}, density {density}",
+                name,
+                *shares,
+                f"{false / ROUNDS:.1f}",
+                f"{in_noise / ROUNDS:.1f}",
+            ]
 
 
 def regrouped(old: np.ndarray, new: np.ndarray) -> int:
@@ -115,17 +121,17 @@ def calm_rows(folder: Path) -> Iterator[list[object]]:
 
 
 def cost_rows() -> Iterator[list[object]]:
-    def spent(job: Callable[[], Any]) -> tuple[float, Any]:
-        started, found = time.process_time(), job()
+    def spent(job: Callable[..., Any], *given: Any, **options: Any) -> tuple[float, Any]:
+        started, found = time.process_time(), job(*given, **options)
         return time.process_time() - started, found
 
     for count in (1000, 100_000):
         first = small_groups(count, 10, 0.7, 0.3)[0]
         pairs = edge_array(first)
         second = adjacency_of(pairs[np.random.default_rng(0).random(len(pairs)) >= 0.005], first.shape[0])
-        whole, before = spent(lambda: rd.decompose(first))  # noqa: B023
-        later, after = spent(lambda: rd.decompose(second, previous=before))  # noqa: B023
-        comparing, changes = spent(lambda: rd.compare(before, after))  # noqa: B023
+        whole, before = spent(rd.decompose, first)
+        later, after = spent(rd.decompose, second, previous=before)
+        comparing, changes = spent(rd.compare, before, after)
         yield [f"{before.k:,}", f"{len(pairs):,}", f"{later / whole:.2f}", f"{comparing / whole:.2f}", len(changes)]
 
 
