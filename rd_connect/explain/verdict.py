@@ -104,10 +104,23 @@ def _large_and_small(sizes: Array) -> str:
     )
 
 
+def _limited_communities(result: Result, count: int, components: int) -> str:
+    """A limit cuts even what has no seams."""
+    meaning, limit = result.meaning, plural(result.provenance.options["max_community_size"], "node")
+    unlimited = len(np.unique(meaning.community_levels[-1])) - meaning.isolated
+    found = f"{count:,} communities of at most {limit}, with modularity {meaning.modularity:.2f}"
+    if unlimited <= components:
+        return f"The limit gives {found}. They are mere cuts: without it, no split is clearly above chance."
+    chance = f"against {meaning.chance_modularity:.2f} on shuffled links"
+    return f"The nodes form {found}, {chance}. Without the limit they form {unlimited:,}."
+
+
 def _communities(result: Result) -> str:
     meaning, sizes = result.meaning, np.sort(community_sizes(result))[::-1]
     sizes = sizes[: len(sizes) - meaning.isolated]
     components = 1 if meaning.components is None else meaning.components - meaning.isolated
+    if len(meaning.community_levels) > 1:
+        return _limited_communities(result, len(sizes), components)
     if len(sizes) <= components:
         return _no_communities(result, components)
     found = f"{len(sizes):,} communities, with modularity {meaning.modularity:.2f}"

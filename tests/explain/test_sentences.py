@@ -159,3 +159,11 @@ def test_any_blocks_of_any_graph_are_explained(kind, rng):
         assert len(set(zip(result.community_membership, component, strict=True))) == len(
             set(result.community_membership)
         )
+
+
+def test_the_summary_names_a_limit_and_says_if_it_only_cuts_noise():
+    noise = verdict(rd.decompose(nx.gnm_random_graph(100, 600, seed=1), max_community_size=20))[2]
+    assert "of at most 20 nodes" in noise
+    assert "mere cuts" in noise
+    caves = verdict(rd.decompose(nx.connected_caveman_graph(4, 10), max_community_size=5))[2]
+    assert caves.endswith("Without the limit they form 4.")
