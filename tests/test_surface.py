@@ -79,3 +79,14 @@ def test_a_result_folder_of_format_2_opens_whole():
     newcomer = nx.Graph([("new", f"f2{film}", {"stars": 5}) for film in range(4)])
     nx.set_node_attributes(newcomer, {node: "person" if node == "new" else "film" for node in newcomer}, "kind")
     assert result.assign(newcomer).labels["new"] == result.labels["p20"] == 1
+
+
+def test_a_result_folder_of_format_3_opens_whole():
+    """Forty nodes of noise, cut to a limit of 25, and a clique that was new."""
+    result = rd.load(FIXTURES / "folder-format-3")
+    assert (result.sizes.tolist(), round(result.code_length, 3)) == ([40, 7], 548.752)
+    assert [finding[:3] for finding in result.findings] == [(0, 1, 7)]
+    assert [len(set(level)) for level in result.community_levels] == [5, 2]
+    assert (set(result.stability), result.community_stability[:2].tolist()) == ({1}, [0.398, 0.404])
+    assert rd.compare(result, result) == []
+    assert result.assign(nx.Graph([("new", f"n10{node}") for node in range(7)])).labels["new"] == 1

@@ -23,6 +23,7 @@ def restore(db, version):
     create = "UNWIND $rows AS row CREATE (n:$(row[0])) SET n = row[1] RETURN elementId(n)"
     ids = [node for (node,) in db.ask(create, rows=stored["nodes"])]
     db.ask("MATCH (r:RDRun) SET r.started = datetime(r.started), r.finished = datetime(r.finished)")
+    db.ask("MATCH (c:RDChange) SET c.at = datetime(c.at)")
     link = "MATCH (a), (b) WHERE elementId(a) = $ids[row[0]] AND elementId(b) = $ids[row[1]]"
     db.ask(
         f"UNWIND $rows AS row {link} CREATE (a)-[r:$(row[2])]->(b) SET r = row[3]",
@@ -62,6 +63,18 @@ def test_a_stored_result_of_format_2(db, cli):
     cli.json("clean")
     assert db.ask("MATCH (n) RETURN DISTINCT keys(n)") == [(["key"],)]
     assert db.ask("MATCH ()-[r]->() RETURN DISTINCT type(r), keys(r)") == [("KNOWS", [])]
+
+
+def test_a_stored_result_of_format_3(db, cli):
+    restore(db, 3)
+    status, paths = cli.json("status"), db.values("rd_community_path")
+    counted = "stored_blocks", "stored_changes", "unusual_nodes", "inferred_labels"
+    assert (status["status"], status["drift"], [status[key] for key in counted]) == ("complete", [], [2, 1, 2, 2])
+    synced = cli.json("sync", "--stability", "--max-community-size", 25)
+    assert (synced["labels_changed"], synced["changes"], db.values("rd_community_path")) == (0, [], paths)
+    assert db.ask("MATCH (b:RDBlock {rank: 1}) RETURN b.block, b.size") == [(1, 7)]
+    cli.json("clean")
+    assert db.ask("MATCH (n) UNWIND keys(n) AS key RETURN DISTINCT key ORDER BY key") == [("key",), ("team",)]
 
 
 @pytest.mark.parametrize("version", [1, 2])
