@@ -4,7 +4,7 @@ import numpy as np
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import option, plural
-from rd_connect.explain.shares import percent
+from rd_connect.base.shares import percent
 from rd_connect.results.result import Result
 
 #: A part is firm if its nodes have this stability on average.

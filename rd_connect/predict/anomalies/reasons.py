@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from scipy.special import rel_entr
 
 from rd_connect.base.arrays import Array
-from rd_connect.explain.shares import percent
+from rd_connect.base.shares import percent
 from rd_connect.graphs.graph import Graph
 from rd_connect.predict.anomalies.aspects import Aspect
 from rd_connect.predict.anomalies.scoring import Savings

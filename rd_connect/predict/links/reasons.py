@@ -7,7 +7,7 @@ import numpy as np
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import plural
-from rd_connect.explain.shares import percent
+from rd_connect.base.shares import percent
 from rd_connect.predict.links.network import Pairs
 from rd_connect.predict.links.study import Study
 

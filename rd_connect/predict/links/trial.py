@@ -9,7 +9,7 @@ from scipy.special import expit, ndtri
 
 from rd_connect.base.arrays import Array
 from rd_connect.base.errors import plural
-from rd_connect.explain.shares import percent
+from rd_connect.base.shares import percent
 from rd_connect.predict.links.blocks import Blocks
 from rd_connect.predict.links.candidates import likeliest, likeliest_at
 from rd_connect.predict.links.evidence import Surroundings

@@ -1,5 +1,0 @@
-"""Moved."""
-
-from rd_connect.base.shares import percent
-
-__all__ = ["percent"]
