@@ -39,7 +39,7 @@ def _categories(name: str, blocks: Array, values: list[str], sizes: Array, strat
     code, block = np.divmod(pairs, len(sizes))
     of_kind = np.unique(code * len(sizes) + strata[block], return_inverse=True)[1]
     overall = np.bincount(of_kind, counts)[of_kind] / np.bincount(strata, sizes)[strata[block]]
-    share, among = counts / sizes[block], "of its kind" if strata.min() < strata.max() else "overall"
+    share, among = counts / sizes[block], "of its kind" if np.ptp(strata) > 1 else "overall"
     # Chernoff's bound on the chance of so high a share, which holds without replacement too.
     surprise = sizes[block] * (
         xlogy(share, share / overall) + xlogy(1 - share, (1 - share) / np.maximum(1 - overall, 1e-12))
