@@ -78,7 +78,7 @@ def _key_column(table: NodeTable, linked: Any) -> int:
         return int(pc.sum(pc.is_in(linked, _keys(table, index, linked))).as_py() or 0)
 
     usual = usual_key(table.names)
-    if usual is not None and 2 * matches(usual) > min(len(linked), len(table.columns[0])):
+    if usual is not None and 2 * matches(usual) >= min(len(linked), len(table.columns[0])):
         return usual
     # A column without a name is a row number, which may match by chance.
     best = max(range(len(table.names)), key=lambda index: (matches(index), table.names[index] != ""))
