@@ -82,7 +82,7 @@ class Search:
         seeder = Seeder.of(self._problems[0])
         seeds = self._seed(seeder, one_block)
         is_cut = self._can_afford_cuts(seeds.nesting)
-        if self.ledger.left or not is_cut:
+        if not is_cut or (self.ledger.left and not self._is_in_haste(seeds.nesting)):
             seeds = self._seed_again(seeder, seeds)
         flat = self._cut(seeds.nesting, start) if is_cut else None
         if flat is None or (self._outgrow_a_table(seeds.nesting) and not _is_near(flat.partition.nats, seeds.nats)):
@@ -303,10 +303,14 @@ class Search:
         return self.flat
 
     def _flat_partition(self, found: Hierarchy) -> Partition | None:
-        """Its blocks under the best flat code, if they are few enough for one."""
+        """Its blocks under the best flat code, if they are few enough for one and the flat search came near."""
         if found not in self._as_flat:
             most = max(MOST_FLAT_BLOCKS, self.flat.partition.k if self.flat else 0)
-            partitions = self.prepared.partitions(found.nesting.blocks) if found.nesting.block_count <= most else {}
+            is_far_ahead = self.flat is not None and not _is_near(self.flat.partition.nats, found.nats)
+            has_a_chance = found.nesting.block_count <= most and not (
+                is_far_ahead and self._outgrow_a_table(found.nesting)
+            )
+            partitions = self.prepared.partitions(found.nesting.blocks) if has_a_chance else {}
             self._as_flat[found] = min(partitions.values(), key=lambda partition: partition.nats, default=None)
         return self._as_flat[found]
 
