@@ -13,6 +13,7 @@ from rd_connect.base.arrays import Array
 from rd_connect.base.radix import numbered_keys
 from rd_connect.graphs.graph import unsigned_layers
 from rd_connect.models.observations import Treatment
+from rd_connect.results.grouped import first_members
 from rd_connect.results.reduced import Reduced
 
 INSIDE, OUT, IN = range(3)
@@ -24,9 +25,7 @@ def _classes(*columns: Array) -> tuple[Array, Array]:
     for column in columns:
         key = key * (int(column.max(initial=0)) + 1) + column
     keys, place = numbered_keys(key)
-    example = np.empty(len(keys), np.int64)
-    example[place] = np.arange(len(place))
-    return example, place
+    return first_members(place, len(keys)), place
 
 
 class Ends:
